@@ -99,6 +99,7 @@ def every_sampler():
     every_output(oascrypt.gaussian(2**30, 2**-40, stream_version=2), ["int64"])
     for high in (8380417, 2**13, 2**64 - 59):
         every_output(oascrypt.uniform(high), ["uint64"])
+    every_output(oascrypt.uniform(-64, 64), signed)
     for weight in (20, {1: 9, -1: 8}):
         every_output(oascrypt.fixed_weight(70, weight), signed, 3)
     every_centre(oascrypt.rounder(4, 2**-30), None)

@@ -50,14 +50,14 @@ def test_control_the_sanitizers_catch_a_fault(fault, report, tmp_path):
         (("root.h", "step < 4", "step < 3"), "root differs"),
         (("limbs.h", "^ sign) & right", "^ 0) & right"), "rounding differs"),
         (("reserve.h", "reserve <= 6", "reserve <= 7"), "reserve differs"),
+        (("parts.h", "& 0xff00)", "& 0xff80)"), "take differs"),
+        (("sum.h", "(uint16_t)sum.coefficients[0]", "(uint8_t)sum.coefficients[0]"), "sum differs"),
         (("rows.h", "RUN = 128", "RUN = 1024"), "lattice point differs"),
         (("rows.h", "w + p > s.fraction", "w + p > s.fraction + 1"), "lattice point differs"),
         (("klein.h", "(3 + fraction + s.whole) *", "(2 + fraction + s.whole) *"), "not wiped"),
     ],
 )
-def test_control_a_wrong_step_in_a_rounding_a_reserve_or_a_lattice_is_caught(
-    fault, report, tmp_path
-):
+def test_control_a_wrong_step_is_caught(fault, report, tmp_path):
     program = build("gcc -O1", tmp_path / "agree", AGREE, core=spoilt_core(tmp_path, *fault))
     assert report in run(program, check=False).stdout
 

@@ -53,14 +53,16 @@ def test_no_path_of_the_core_leaks_and_both_controls_do(compiler, tmp_path):
         ("reserve.h", "(uint16_t)((int16_t)(above[i] - 1) >> 8)", "above[i] ? 0 : i | ~i"),
         ("parts.h", "low[v] += two & byte;", "if (two[0]) low[v] += two & byte;"),
         ("parts.h", "if (!is_long)", "if (!is_long && carry[0] != 7)"),
+        ("parts.h", "        out[i] = both ?", "        if (planes[i]) out[i] = both ?"),
+        ("sum.h", "total[i] += (uint16_t)(", "if (total[i]) total[i] += (uint16_t)("),
         ("place.c", "left -= taken;", "if (taken) left--;"),
         ("array.c", "outside |= above |", "outside = outside ? outside : above |"),
         ("rows.h", "*sum = opaque_lanes(", "if (dual[0]) *sum = opaque_lanes("),
         ("rows.h", "sum -= multiply(z[a],", "if (z[a][0]) sum -= multiply(z[a],"),
     ],
     ids=[
-        *("reduction", "sign", "centre", "width", "mark", "bits", "uniform", "place", "range"),
-        *("sparse basis", "zero coefficient"),
+        *("reduction", "sign", "centre", "width", "mark", "bits", "uniform"),
+        *("power of two", "short sum", "place", "range", "sparse basis", "zero coefficient"),
     ],
 )
 def test_control_a_branch_put_into_the_core_is_caught(fault, tmp_path):

@@ -28,6 +28,8 @@ static void draw_rows(const oas_kernel *kernel, const oas_part *part, const uint
 {
     if (part->kind == OAS_BITS)
         kernel->add_bits(part, random, row_bytes, rows, digits);
+    else if (part->kind == OAS_TAKE)
+        kernel->take_bits(part, random, row_bytes, rows, digits);
     else if (part->kind == OAS_BELOW)
         kernel->below(part, random, row_bytes, rows, digits);
     else

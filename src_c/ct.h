@@ -50,7 +50,7 @@ OAS_INLINE uint32_t ct_load32(const uint8_t *bytes)
 OAS_INLINE void ct_prefetch(const void *at, size_t size)
 {
     for (size_t line = 0; line < size; line += 64)
-        __builtin_prefetch((const void *)((uintptr_t)at + 4096 + line), 0, 2);
+        __builtin_prefetch((const void *)((uintptr_t)at + 4096 + line));
 }
 
 OAS_INLINE void ct_wipe(void *memory, size_t size)

@@ -5,18 +5,22 @@
 #include "round.h"
 #include "sum.h"
 
-/* As `dot`, with the totals held in registers from the first row to the last. */
+/* As `dot`, with the totals held in registers from the first row to the last. It asks for later
+ * memory a few lines at a time, so that waiting for them overlaps with the arithmetic. */
 TARGET OAS_INLINE void vector_dot(uint64_t *total, const uint64_t *coefficients, size_t rows,
                                   const uint16_t *digits, size_t stride, size_t count)
 {
     enum { TOGETHER = 8 };
+    const lanes offset = all(coefficients[0]);
+    const size_t done = coefficients[1] == 1; /* such a first row needs no product */
     size_t i = 0;
-    for (; LANES > 1 && rows > 1 && i + TOGETHER * LANES <= count; i += TOGETHER * LANES) {
+    for (; LANES > 1 && i + TOGETHER * LANES <= count; i += TOGETHER * LANES) {
         lanes sums[TOGETHER];
+        ct_prefetch(total + i, sizeof sums);
 #pragma GCC unroll 8
         for (size_t v = 0; v < TOGETHER; v++)
-            sums[v] = all(coefficients[0]);
-        for (size_t r = 0; r < rows; r++) {
+            sums[v] = done ? offset + widen(digits + i + LANES * v) : offset;
+        for (size_t r = done; r < rows; r++) {
             const lanes low = all(coefficients[1 + r]), high = low >> 32;
             const uint16_t *row = digits + stride * r + i;
 #pragma GCC unroll 8
@@ -32,6 +36,7 @@ TARGET OAS_INLINE void vector_dot(uint64_t *total, const uint64_t *coefficients,
         for (size_t v = 0; v < TOGETHER; v++)
             store_words(total + i, v, sums[v]);
     }
+    ct_prefetch(total + i, (count - i) * sizeof *total);
     dot(total + i, coefficients, rows, digits + i, stride, count - i);
 }
 
@@ -39,9 +44,9 @@ TARGET static void sum_digits(const oas_sum *sum, oas_digits digits, size_t coun
                               size_t width)
 {
     uint64_t wide[TILE], scaled[TILE];
-    for (size_t first = 0; first < count; first += TILE) {
+    size_t first = width <= 2 && !sum->modulus ? short_sums(*sum, digits, count, out, width) : 0;
+    for (; first < count; first += TILE) {
         const size_t size = tile_size(count - first);
-        ct_prefetch((uint8_t *)out + first * width, size * width);
         uint64_t *total = width == 8 ? (uint64_t *)out + first : wide;
         vector_dot(total, sum->coefficients, sum->rows, digits.at + first, digits.stride, size);
         if (sum->modulus) {
@@ -58,4 +63,4 @@ TARGET static void sum_digits(const oas_sum *sum, oas_digits digits, size_t coun
 }
 
 #define KERNEL(name) \
-    {name, look_up, add_bits, below_bound, hand_out, sum_digits, round_tile, draw_points}
+    {name, look_up, add_bits, take_bits, below_bound, hand_out, sum_digits, round_tile, draw_points}

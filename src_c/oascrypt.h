@@ -61,6 +61,7 @@ typedef enum {
     OAS_TABLE, /* a draw from `table` */
     OAS_SPLIT, /* the same, but an input below 2^mark_bits takes a draw from `rest` instead */
     OAS_BITS,  /* the sum of the top `levels` bits of each byte; `pairs` last planes hold nibbles */
+    OAS_TAKE,  /* one or two bytes as a little-endian number, the last cut to its top `levels` bits */
     OAS_BELOW  /* floor(bound * u / 256^planes) in base 2^16, for u in 32-bit words */
 } oas_kind;
 
@@ -127,7 +128,7 @@ typedef struct {
     ptrdiff_t strides[OAS_MAX_AXES];
 } oas_array;
 
-/* The same functions for each instruction set, with identical results. The first three draw
+/* The same functions for each instruction set, with identical results. The first four draw
  * `rows` rows of OAS_BLOCK samples, and row b's planes start at random + row_bytes * b. */
 typedef struct {
     const char *name;
@@ -135,6 +136,8 @@ typedef struct {
                     oas_digits digits);
     void (*add_bits)(const oas_part *part, const uint8_t *random, size_t row_bytes, size_t rows,
                      oas_digits digits);
+    void (*take_bits)(const oas_part *part, const uint8_t *random, size_t row_bytes, size_t rows,
+                      oas_digits digits);
     void (*below)(const oas_part *part, const uint8_t *random, size_t row_bytes, size_t rows,
                   oas_digits digits);
     /* Replaces the marked samples of OAS_BLOCK rows by those of the reserve, which follows them. */

@@ -13,12 +13,23 @@ TARGET OAS_INLINE halves load_halves(const void *at)
     return loaded;
 }
 
-TARGET OAS_INLINE void top_bits(uint16_t *restrict out, const uint8_t *restrict plane,
-                                unsigned unused)
+TARGET OAS_INLINE void take_row(uint16_t *restrict out, const uint8_t *restrict planes, int both,
+                                unsigned levels)
 {
-    const uint16_t scale = (uint16_t)(256 >> unused); /* a shift would go through 32-bit lanes */
+    const uint16_t scale = (uint16_t)(1 << levels); /* a shift would go through 32-bit lanes */
     for (size_t i = 0; i < OAS_BLOCK; i++)
-        out[i] = (uint16_t)(plane[i] * scale) >> 8;
+        out[i] = both ? ((uint16_t)(planes[OAS_BLOCK + i] * scale) & 0xff00) | planes[i]
+                      : (uint16_t)(planes[i] * scale) >> 8;
+}
+
+TARGET static void take_bits(const oas_part *part, const uint8_t *random, size_t row_bytes,
+                             size_t rows, oas_digits digits)
+{
+    for (size_t row = 0; row < rows; row++)
+        if (part->planes == 2)
+            take_row(digits.at + OAS_BLOCK * row, random + row_bytes * row, 1, part->levels);
+        else
+            take_row(digits.at + OAS_BLOCK * row, random + row_bytes * row, 0, part->levels);
 }
 
 /* Bit k of a byte is one more random bit at level k, so adding bytes adds up eight levels at
@@ -30,11 +41,6 @@ TARGET static void add_bits(const oas_part *part, const uint8_t *random, size_t 
     const size_t planes = part->planes, whole = planes - part->pairs;
     const uint16_t unused = 8 - part->levels, byte = 0xff << unused & 0xff, nibble = byte & 0xf0;
     uint16_t sums[2][OAS_BLOCK / 2];
-    if (planes == 1 && whole == 1) { /* nothing to add up */
-        for (size_t row = 0; row < rows; row++)
-            top_bits(digits.at + OAS_BLOCK * row, random + row_bytes * row, unused);
-        return;
-    }
     for (size_t row = 0; row < rows; row++) {
         const uint8_t *first = random + row_bytes * row;
         halves low[PLANE_VECTORS] = {0}, high[PLANE_VECTORS] = {0};
@@ -108,9 +114,8 @@ TARGET static void below_bound(const oas_part *part, const uint8_t *random, size
             scale_row(halved, part, random + row_bytes * row, 0);
         for (size_t d = 0; d < part->digits; d++) {
             uint16_t *restrict out = digits.at + digits.stride * d + OAS_BLOCK * row;
-            const unsigned shift = d & 1 ? 16 : 0;
             for (size_t i = 0; i < OAS_BLOCK; i++)
-                out[i] = (uint16_t)(halved[d >> 1][i] >> shift);
+                out[i] = (uint16_t)(d & 1 ? halved[d >> 1][i] >> 16 : halved[d >> 1][i]);
         }
     }
     ct_wipe(halved, sizeof halved);

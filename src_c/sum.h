@@ -52,6 +52,7 @@ OAS_INLINE void reduce(uint64_t *restrict total, uint64_t *restrict scaled, uint
 OAS_INLINE void narrow(void *restrict out, const uint64_t *restrict total, size_t count,
                        size_t width)
 {
+    ct_prefetch(out, count * width);
     if (width == 4)
         for (size_t i = 0; i < count; i++)
             ((uint32_t *)out)[i] = (uint32_t)total[i];
@@ -61,6 +62,31 @@ OAS_INLINE void narrow(void *restrict out, const uint64_t *restrict total, size_
     if (width == 1)
         for (size_t i = 0; i < count; i++)
             ((uint8_t *)out)[i] = (uint8_t)total[i];
+}
+
+/* Sums of one or two bytes with no modulus need only arithmetic modulo 2^16. This writes those
+ * that fill whole blocks, and returns how many they are. */
+OAS_INLINE size_t short_sums(oas_sum sum, oas_digits digits, size_t count, void *restrict out,
+                             size_t width)
+{
+    uint16_t total[OAS_BLOCK];
+    size_t first = 0;
+    for (; first + OAS_BLOCK <= count; first += OAS_BLOCK) {
+        for (size_t i = 0; i < OAS_BLOCK; i++)
+            total[i] = (uint16_t)sum.coefficients[0];
+        for (size_t r = 0; r < sum.rows; r++) {
+            const uint32_t coefficient = (uint16_t)sum.coefficients[1 + r];
+            for (size_t i = 0; i < OAS_BLOCK; i++)
+                total[i] += (uint16_t)(coefficient * digits.at[digits.stride * r + first + i]);
+        }
+        if (width == 2)
+            memcpy((uint16_t *)out + first, total, sizeof total);
+        else
+            for (size_t i = 0; i < OAS_BLOCK; i++)
+                ((uint8_t *)out)[first + i] = (uint8_t)total[i];
+    }
+    ct_wipe(total, sizeof total);
+    return first;
 }
 
 #endif

@@ -71,6 +71,32 @@ def test_a_power_of_two_is_exact_in_the_fewest_bytes(bits, kernel):
     assert noise.pmf() == dict.fromkeys(range(2**bits), Fraction(1, 2**bits))
 
 
+def test_every_power_of_two_is_its_bytes_in_order_in_each_dtype_that_holds_it(kernel):
+    generator, fitted = random.Random(14), Counter()
+    for bits in range(1, 65):
+        width, unused = (bits + 7) // 8, -bits % 8
+        inputs = [256**width - 1, *(generator.getrandbits(8 * width) for _ in range(127))]
+        split = (divmod(u, 256 ** (width - 1)) for u in inputs)
+        values = [(top >> unused) * 256 ** (width - 1) + rest for top, rest in split]
+        for low, kind in ((0, "u"), (-(2 ** (bits - 1)), "i")):
+            noise = oascrypt.uniform(low, low + 2**bits)
+            for dtype in (f"{kind}{size}" for size in (1, 2, 4, 8) if size >= width):
+                drawn = noise.transform(model.to_blocks(inputs, width), dtype=dtype)
+                assert drawn.tolist() == [low + x for x in values], (bits, dtype)
+                fitted[dtype] += 1
+    assert (fitted["i1"], fitted["u8"]) == (8, 64)
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.int16])
+def test_short_dtypes_get_the_same_samples_at_every_length_around_a_block(dtype, kernel):
+    noise = oascrypt.uniform(-100, 101, seed=3)
+    plan = kinds.UNIFORM.plan(noise._design)
+    sizes = [1, 63, 64, 65, 127, 128, 129, 321]
+    drawn, _ = model_parts.Blocks(plan).stream(model_parts.key_of("Uniform", plan, 3), sum(sizes))
+    pieces = [noise.sample(size, dtype=dtype) for size in sizes]
+    assert np.concatenate(pieces).tolist() == [x for (x,) in drawn]
+
+
 def arrangements(n, weight):
     if isinstance(weight, int):
         return {v for v in itertools.product((-1, 0, 1), repeat=n) if np.count_nonzero(v) == weight}

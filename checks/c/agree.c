@@ -168,6 +168,8 @@ static void check_kernel(const oas_kernel *kernel)
         const uint64_t any = 2 | next() >> below(62);
         check_sums(kernel, round % 2 ? moduli[below(8)] : any, (size_t)1 << below(4));
     }
+    for (int round = 0; round < 40; round++)
+        check_sums(kernel, 0, (size_t)1 << round % 4);
     check_parts(kernel);
     for (int round = 0; round < 60; round++)
         check_rounding(kernel);

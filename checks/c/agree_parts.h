@@ -12,6 +12,12 @@ static unsigned expected_bits(const oas_part *part, const uint8_t *lane)
     return total;
 }
 
+static unsigned expected_take(const oas_part *part, const uint8_t *lane)
+{
+    const unsigned top = lane[OAS_BLOCK * (part->planes - 1)] >> (8 - part->levels);
+    return part->planes == 1 ? top : 256 * top + lane[0];
+}
+
 /* floor(bound * u / 256^bytes), a byte at a time. Word j of u is at `step` * j. */
 static uint64_t scaled(uint64_t bound, const uint8_t *u, size_t bytes, size_t step)
 {
@@ -27,13 +33,14 @@ static void check_uniform_parts(const oas_kernel *kernel)
     const oas_part parts[] = {
         bits_part(planes, (unsigned)below(planes + 1), 1 + (unsigned)below(8)),
         below_part(1 + (unsigned)below(6), 1 | next() >> (below(2) ? 32 : below(64))),
+        take_part(1 + (unsigned)below(2), 1 + (unsigned)below(8)),
     };
-    const size_t blocks = below(4), count = OAS_BLOCK * blocks, size = oas_block_bytes(parts, 2);
+    const size_t blocks = below(4), count = OAS_BLOCK * blocks, size = oas_block_bytes(parts, 3);
     uint8_t *random = random_bytes(size * blocks);
-    const oas_digits digits = {malloc(2 * 5 * count), count};
+    const oas_digits digits = {malloc(2 * 6 * count), count};
     if (blocks && below(3) == 0)
         memset(random, 0xff, size);
-    oas_draw(kernel, parts, 2, random, blocks, digits);
+    oas_draw(kernel, parts, 3, random, blocks, digits);
     for (size_t i = 0; i < count; i++) {
         const uint8_t *block = random + size * (i / OAS_BLOCK), *words = block + OAS_BLOCK * planes;
         const size_t lane = i % OAS_BLOCK;
@@ -41,6 +48,8 @@ static void check_uniform_parts(const oas_kernel *kernel)
         expect(digits.at[i] == expected_bits(parts, block + lane), "bits differ");
         for (size_t d = 0; d < 4; d++)
             expect(digits.at[count * (1 + d) + i] == (uint16_t)(value >> 16 * d), "uniform differs");
+        const uint8_t *last = words + OAS_BLOCK * parts[1].planes;
+        expect(digits.at[count * 5 + i] == expected_take(&parts[2], last + lane), "take differs");
     }
     free(random);
     free(digits.at);

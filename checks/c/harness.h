@@ -59,6 +59,11 @@ static inline oas_part bits_part(unsigned planes, unsigned pairs, unsigned level
     return (oas_part){.kind = OAS_BITS, .planes = planes, .digits = 1, .levels = levels, .pairs = pairs};
 }
 
+static inline oas_part take_part(unsigned planes, unsigned levels)
+{
+    return (oas_part){.kind = OAS_TAKE, .planes = planes, .digits = 1, .levels = levels};
+}
+
 static inline oas_part below_part(unsigned words, uint64_t bound)
 {
     return (oas_part){.kind = OAS_BELOW, .planes = 4 * words, .digits = 4, .bound = bound};

@@ -1,7 +1,7 @@
 /* Every constant-time path of the core, run on one buffer of secret bytes, and leaky controls. */
 #include "harness.h"
 
-enum { TERMS = 4, PARTS = TERMS + 4, ROWS = 5, COUNT = OAS_BLOCK, CENTRES = 36 };
+enum { TERMS = 4, PARTS = TERMS + 5, ROWS = 5, COUNT = OAS_BLOCK, CENTRES = 36 };
 enum { TALL = OAS_BLOCK * OAS_BLOCK, STRIDE = TALL + 10 * OAS_BLOCK };
 
 /* The random bytes, and then the secret centres and widths. */
@@ -21,7 +21,8 @@ static void make_tables(void)
     parts[4] = bits_part(3, 1, 7);
     parts[5] = below_part(2, 12289);
     parts[6] = below_part(2, -(uint64_t)59);
-    parts[7] = bits_part(1, 0, 5);
+    parts[7] = take_part(1, 5);
+    parts[8] = take_part(2, 5);
     for (unsigned i = 0; i < 3; i++) /* each length of queue that is treated apart */
         splits[i] = split_part(random_table(1, 6, 1, OAS_WHOLE_CENTRE), 4, 6 + 2 * i);
 }
@@ -35,7 +36,10 @@ static void sum_paths(const oas_kernel *kernel, oas_digits digits)
         kernel->sum(&(oas_sum){narrow, NULL, 0, ROWS}, digits, COUNT - 1, out, width);
         kernel->sum(&(oas_sum){wide, quotients, 12289, ROWS}, digits, COUNT - 1, out, width);
     }
+    for (size_t width = 1; width <= 2; width++) /* a whole block has loops of its own */
+        kernel->sum(&(oas_sum){narrow, NULL, 0, 2}, digits, COUNT, out, width);
     kernel->sum(&(oas_sum){narrow, NULL, 0, ROWS}, digits, COUNT, out, 8);
+    kernel->sum(&(oas_sum){wide, NULL, 0, 1}, digits, COUNT, out, 8);
     kernel->sum(&(oas_sum){narrow, NULL, 0, 1}, digits, 1, out, 8);
     oas_sum_limbs(wide, 2, 2, digits, COUNT - 1, (uint32_t *)out);
 }

@@ -1,6 +1,7 @@
 """A noise's parts as the C core takes them, and the linear form that turns digits into noise."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from .._plans.parts import Below, Bits, Noise, Part, Split
@@ -8,7 +9,7 @@ from .alias import Alias, build_alias, build_split
 
 PackedAlias: TypeAlias = tuple[bytes, int, int, int, int]
 
-TABLE, SPLIT, BITS, BELOW = range(4)  # the C core's oas_kind
+TABLE, SPLIT, BITS, TAKE, BELOW = range(5)  # the C core's oas_kind
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,28 @@ class Form:
 
 def pack_noise(noise: Noise) -> tuple[tuple[Packed, ...], Form]:
     by_part = {part: _pack(part) for part in {part for _, part in noise.parts}}
-    pairs = [(multiplier, by_part[part]) for multiplier, part in noise.parts]
+    pairs = _join_bytes((multiplier, by_part[part]) for multiplier, part in noise.parts)
     offset = noise.offset + sum(multiplier * packed.base for multiplier, packed in pairs)
     coefficients = (m * packed.radix**d for m, packed in pairs for d in range(packed.digits))
     return tuple(packed for _, packed in pairs), Form(offset, tuple(coefficients))
 
 
+def _join_bytes(pairs: Iterable[tuple[int, Packed]]) -> list[tuple[int, Packed]]:
+    """A whole byte and the bits just above it share one digit, which halves the work of the sum."""
+    joined: list[tuple[int, Packed]] = []
+    for multiplier, packed in pairs:
+        if joined and packed.kind == TAKE:
+            lower, before = joined[-1]
+            if before == Packed(TAKE, 1, 1, levels=8) and multiplier == 256 * lower:
+                joined[-1] = lower, replace(packed, planes=2)
+                continue
+        joined.append((multiplier, packed))
+    return joined
+
+
 def _pack(part: Part) -> Packed:
+    if isinstance(part, Bits) and (part.whole, part.pairs) == (1, 0):  # nothing to add up
+        return Packed(TAKE, 1, 1, levels=part.levels)
     if isinstance(part, Bits):
         return Packed(BITS, part.whole + part.pairs, 1, levels=part.levels, pairs=part.pairs)
     if isinstance(part, Below):

@@ -19,7 +19,7 @@ cdef extern from "oascrypt.h" nogil:
         oas_mirror mirror
 
     ctypedef enum oas_kind:
-        OAS_TABLE, OAS_SPLIT, OAS_BITS, OAS_BELOW
+        OAS_TABLE, OAS_SPLIT, OAS_BITS, OAS_TAKE, OAS_BELOW
 
     ctypedef struct oas_part:
         oas_kind kind

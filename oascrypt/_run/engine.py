@@ -42,7 +42,8 @@ def block_engine(noises: Sequence[Noise], kernel: str) -> Engine:
     parts = tuple(part for own, _ in packings for part in own)
     core = _core.Blocks(kernel, parts)
     table_bytes = sum(len(part.table[0]) for part in parts if part.table) * core.unit_steps // 64
-    room = max(core.unit_bytes, core.unit_steps * max(8, 2 * core.rows))
+    digit_bytes = 2 * max(2, core.rows)  # a lone row gains nothing from a refill twice as long
+    room = max(core.unit_bytes, core.unit_steps * digit_bytes)
     _size(core, min(_REFILL_BYTES // room, _REFILL_TABLE_BYTES // max(1, table_bytes)))
     forms = tuple(form for _, form in packings)
     return Engine(core, kernel, forms, Fraction(8 * core.unit_bytes, core.unit_steps))

@@ -79,6 +79,10 @@ cdef int read_part(oas_part *part, packed) except -1:
         part.levels, part.pairs = packed.levels, packed.pairs
         require(part.digits == 1 and 0 < part.levels <= 8 and part.pairs <= part.planes
                 and part.planes + part.pairs <= 256, "bits of the wrong shape")
+    elif part.kind == OAS_TAKE:
+        part.levels = packed.levels
+        require(part.digits == 1 and 0 < part.levels <= 8 and part.planes <= 2,
+                "bytes of the wrong shape")
     elif part.kind == OAS_BELOW:
         part.bound = packed.bound
         require(0 < part.digits <= 4 and part.planes % 4 == 0, "words of the wrong shape")

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._encode.lattice import LatticeForm
 from .._encode.limbs import RoundingForm, WidthsForm
-from .._encode.packing import BELOW, BITS, SPLIT, TABLE, Packed, PackedAlias
+from .._encode.packing import BELOW, BITS, SPLIT, TABLE, TAKE, Packed, PackedAlias
 from . import _core
 
 _BYTES = hashlib.shake_128(b"oascrypt").digest(2**11)
@@ -42,7 +42,7 @@ def _runs(kernel: str) -> Iterator[tuple[_core.Engine, bytes, _core.Sink]]:
     yield (
         _core.Blocks(kernel, (split,)),
         3 * _BYTES,
-        _core.Sums(sums_of_one, np.empty(1024, np.int16), 1024),
+        _core.Sums(sums_of_one, np.empty(1024 + _COUNT, np.int16), 1024 + _COUNT),
     )
 
     engine = _core.Blocks(kernel, (bits, bits))
@@ -63,7 +63,9 @@ def _forms() -> tuple[Any, ...]:
     """A table of each size that the kernels treat apart, and one of each other part and form."""
     tables = [Packed(TABLE, 3, 1, table=_table(bits)) for bits in (6, 7, 8, 9)]
     bits = Packed(BITS, 3, 1, levels=7, pairs=1)
-    parts = *tables, bits, *(Packed(BELOW, 8, 4, bound=bound) for bound in (12289, 2**64 - 59))
+    taken = [Packed(TAKE, planes, 1, levels=5) for planes in (1, 2)]
+    below = [Packed(BELOW, 8, 4, bound=bound) for bound in (12289, 2**64 - 59)]
+    parts = *tables, bits, *taken, *below
     rows = (_BYTES[:64] + _TWO_VALUES[64:128] + _BYTES[128:192]) * len(tables) + _BYTES
     head = (_BYTES[:192], 1, 6, 1, 1)
     split = Packed(SPLIT, 1, 1, table=head, rest=tables[0].table, mark_bits=6, reserve=5)
