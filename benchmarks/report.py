@@ -53,8 +53,11 @@ RATIOS = [
             ("secret centre and width", "keystream alone", "<=", 16),
             ("secret centre and width, one a call", "NumPy normal(c, s), one a call", "<=", 0.5),
             ("uniform mod q", "uniform mod q, keystream", "<=", 1.5),
-            ("uniform mod 2^32", "uniform mod 2^32, keystream", "<=", 3),
-            ("uniform mod 2^13", "uniform mod 2^13, keystream", "<=", 3),
+            *(
+                (f"uniform mod 2^{k}", f"uniform mod 2^{k}, keystream", "<=", 3)
+                for k in (8, 13, 20, 32, 63)
+            ),
+            ("uniform mod 2^8, uint8", "uniform mod 2^8, keystream", "<=", 3),
             ("fixed weight, an entry", "uniform mod q", "<=", 2),
             ("fixed weight, n = 10240", "fixed weight, n = 1024", "<=", 12),
             ("512 after with_seed", "512 warm", "<=", 3),

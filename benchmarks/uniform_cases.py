@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 from cases import Case, N, keystream, noise, repeated
 
 import oascrypt
 
-DILITHIUM_Q = 8380417
+# Dilithium's modulus, and powers of two that read 1, 2, 3, 4 and 8 bytes.
+RANGES = {"q": 8380417} | {f"2^{k}": 2**k for k in (8, 13, 20, 32, 63)}
 
 
-def uniform(high: int) -> Case:
-    return partial(oascrypt.uniform(high).sample, N), N
+def uniform(high: int, dtype: type = np.int64) -> Case:
+    return partial(oascrypt.uniform(high).sample, N, dtype=dtype), N
 
 
 def its_keystream(high: int) -> Case:
@@ -29,12 +31,13 @@ def reseeding() -> Case:
 
 
 CASES: dict[str, Callable[[], Case]] = {
-    "uniform mod q": partial(uniform, DILITHIUM_Q),
-    "uniform mod q, keystream": partial(its_keystream, DILITHIUM_Q),
-    "uniform mod 2^32": partial(uniform, 2**32),
-    "uniform mod 2^32, keystream": partial(its_keystream, 2**32),
-    "uniform mod 2^13": partial(uniform, 2**13),
-    "uniform mod 2^13, keystream": partial(its_keystream, 2**13),
+    **{
+        f"uniform mod {name}{suffix}": partial(case, high)
+        for name, high in RANGES.items()
+        for suffix, case in (("", uniform), (", keystream", its_keystream))
+    },
+    "uniform mod 2^8, uint8": partial(uniform, 2**8, np.uint8),
+    "NumPy fills an int64 array": lambda: (lambda: np.full(N, 7, np.int64), N),
     "fixed weight, an entry": partial(fixed_weight, 1024, 1),
     "fixed weight, n = 1024": partial(fixed_weight, 1024, 1024),
     "fixed weight, n = 10240": partial(fixed_weight, 10240, 10240),
