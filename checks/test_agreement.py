@@ -50,6 +50,7 @@ def test_control_the_sanitizers_catch_a_fault(fault, report, tmp_path):
         (("root.h", "step < 4", "step < 3"), "root differs"),
         (("limbs.h", "^ sign) & right", "^ 0) & right"), "rounding differs"),
         (("reserve.h", "reserve <= 6", "reserve <= 7"), "reserve differs"),
+        (("vector.h", "size <= HALF", "size <= 2 * HALF"), "look-up differs"),
         (("parts.h", "& 0xff00)", "& 0xff80)"), "take differs"),
         (("sum.h", "(uint16_t)sum.coefficients[0]", "(uint8_t)sum.coefficients[0]"), "sum differs"),
         (("rows.h", "RUN = 128", "RUN = 1024"), "lattice point differs"),

@@ -12,6 +12,7 @@ import oascrypt
 COMPILER = "gcc -O0 -fPIC"
 FAULTS = {
     "look-up": ("vector.h", "below[v] = (vec){0};", "below[v] = ~(vec){0};"),
+    "small table": ("vector.h", "size == HALF ? OAS_GROUP : size", "size"),
     "signed product": ("kernel_avx2.c", "_mm256_mul_epi32", "_mm256_mul_epu32"),
     "unsigned product": ("kernel_avx2.c", "_mm256_mul_epu32", "_mm256_mul_epi32"),
     "shift": ("kernel_avx2.c", "_mm256_srlv_epi64", "_mm256_sllv_epi64"),

@@ -33,10 +33,15 @@ TARGET OAS_INLINE vec shuffle_quarter(const uint8_t *bytes, __m256i index)
     return (vec)_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(quarter), index);
 }
 
+TARGET OAS_INLINE vec shuffle_half(const uint8_t *group, const places *p)
+{
+    return shuffle_quarter(group, p->quarter[0]) | shuffle_quarter(group + 16, p->quarter[1]);
+}
+
 TARGET OAS_INLINE vec shuffle(const uint8_t *group, const places *p)
 {
-    return shuffle_quarter(group, p->quarter[0]) | shuffle_quarter(group + 16, p->quarter[1]) |
-           shuffle_quarter(group + 32, p->quarter[2]) | shuffle_quarter(group + 48, p->quarter[3]);
+    return shuffle_half(group, p) | shuffle_quarter(group + 32, p->quarter[2]) |
+           shuffle_quarter(group + 48, p->quarter[3]);
 }
 
 typedef uint64_t lanes __attribute__((vector_size(32)));

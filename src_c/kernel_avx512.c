@@ -21,6 +21,8 @@ TARGET OAS_INLINE vec shuffle(const uint8_t *group, const places *p)
     return (vec)_mm512_permutexvar_epi8(*p, _mm512_loadu_si512(group));
 }
 
+#define shuffle_half shuffle /* it is one instruction either way */
+
 typedef uint64_t lanes __attribute__((vector_size(64)));
 
 TARGET OAS_INLINE lanes widen(const uint16_t *digits)

@@ -21,6 +21,8 @@ OAS_INLINE vec shuffle(const uint8_t *group, const places *p)
     return (vec)vqtbl4q_u8(vld1q_u8_x4(group), *p);
 }
 
+#define shuffle_half shuffle /* it is one instruction either way */
+
 typedef uint64_t lanes __attribute__((vector_size(16)));
 
 OAS_INLINE lanes widen(const uint16_t *digits)

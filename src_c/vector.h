@@ -14,10 +14,11 @@
  *     lanes                   a vector of uint64_t, of the same size
  *     places, prepare(v)      indices below OAS_GROUP, in the form that `shuffle` wants
  *     shuffle(group, places)  group[index] in each lane, loading all of the group
+ *     shuffle_half            the same for indices below HALF, which may load only that much
  */
 #include "mirror.h"
 
-enum { PAGE = 4 * OAS_GROUP }; /* columns that one byte can name */
+enum { HALF = OAS_GROUP / 2, PAGE = 4 * OAS_GROUP }; /* one byte can name a page of columns */
 
 /* Where the lanes' columns are: column = PAGE * page + OAS_GROUP * group + place. */
 typedef struct {
@@ -79,6 +80,8 @@ TARGET OAS_INLINE selector select_columns(const uint8_t *top, unsigned bits, siz
 
 TARGET OAS_INLINE vec fetch_page(const uint8_t *page, size_t size, const selector *s)
 {
+    if (size == HALF)
+        return shuffle_half(page, &s->place);
     if (size == OAS_GROUP)
         return shuffle(page, &s->place);
     vec found = {0};
@@ -103,9 +106,9 @@ TARGET OAS_INLINE void look_up_block(const oas_alias *table, size_t size, const 
                                      oas_digits digits)
 {
     enum { VECTORS = OAS_BLOCK / sizeof(vec) };
-    const size_t bytes = table->bytes;
+    const size_t bytes = table->bytes, plane = size == HALF ? OAS_GROUP : size;
     const uint8_t *cuts = table->planes;
-    const uint8_t *keeps = cuts + size * bytes, *aliases = keeps + size * table->digits;
+    const uint8_t *keeps = cuts + plane * bytes, *aliases = keeps + plane * table->digits;
     selector columns[VECTORS];
     vec below[VECTORS], value[VECTORS];
 
@@ -117,14 +120,14 @@ TARGET OAS_INLINE void look_up_block(const oas_alias *table, size_t size, const 
     for (size_t j = 0; j < bytes; j++)
         for (size_t v = 0; v < VECTORS; v++) {
             const vec u = load(block + OAS_BLOCK * j + sizeof(vec) * v);
-            const vec cut = fetch(cuts + size * j, size, &columns[v]);
+            const vec cut = fetch(cuts + plane * j, size, &columns[v]);
             below[v] = opaque((vec)(u <= cut) & ~opaque((vec)(u == cut) & ~below[v]));
         }
 
     for (unsigned d = 0; d < table->digits; d++) {
         for (size_t v = 0; v < VECTORS; v++)
-            value[v] = (fetch(keeps + size * d, size, &columns[v]) & below[v]) |
-                       (fetch(aliases + size * d, size, &columns[v]) & ~below[v]);
+            value[v] = (fetch(keeps + plane * d, size, &columns[v]) & below[v]) |
+                       (fetch(aliases + plane * d, size, &columns[v]) & ~below[v]);
         write_digit(digits.at + digits.stride * d, table, d, (const uint8_t *)value, block);
     }
 }
@@ -140,8 +143,10 @@ TARGET OAS_INLINE void look_up_blocks(oas_alias table, size_t size, const uint8_
 TARGET static void look_up(const oas_alias *table, const uint8_t *random, size_t block_bytes,
                            size_t blocks, oas_digits digits)
 {
-    const size_t size = oas_plane_size(table);
-    if (size == OAS_GROUP)
+    const size_t size = (size_t)1 << table->column_bits;
+    if (size <= HALF)
+        look_up_blocks(*table, HALF, random, block_bytes, blocks, digits);
+    else if (size == OAS_GROUP)
         look_up_blocks(*table, OAS_GROUP, random, block_bytes, blocks, digits);
     else if (size == 2 * OAS_GROUP)
         look_up_blocks(*table, 2 * OAS_GROUP, random, block_bytes, blocks, digits);

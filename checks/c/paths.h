@@ -1,7 +1,7 @@
 /* Every constant-time path of the core, run on one buffer of secret bytes, and leaky controls. */
 #include "harness.h"
 
-enum { TERMS = 4, PARTS = TERMS + 5, ROWS = 5, COUNT = OAS_BLOCK, CENTRES = 36 };
+enum { PARTS = 10, ROWS = 5, COUNT = OAS_BLOCK, CENTRES = 36 };
 enum { TALL = OAS_BLOCK * OAS_BLOCK, STRIDE = TALL + 10 * OAS_BLOCK };
 
 /* The random bytes, and then the secret centres and widths. */
@@ -23,6 +23,7 @@ static void make_tables(void)
     parts[6] = below_part(2, -(uint64_t)59);
     parts[7] = take_part(1, 5);
     parts[8] = take_part(2, 5);
+    parts[9] = table_part(random_table(1, 5, 1, OAS_UNMIRRORED));
     for (unsigned i = 0; i < 3; i++) /* each length of queue that is treated apart */
         splits[i] = split_part(random_table(1, 6, 1, OAS_WHOLE_CENTRE), 4, 6 + 2 * i);
 }

@@ -67,7 +67,7 @@ def _forms() -> tuple[Any, ...]:
     below = [Packed(BELOW, 8, 4, bound=bound) for bound in (12289, 2**64 - 59)]
     parts = *tables, bits, *taken, *below
     rows = (_BYTES[:64] + _TWO_VALUES[64:128] + _BYTES[128:192]) * len(tables) + _BYTES
-    head = (_BYTES[:192], 1, 6, 1, 1)
+    head = (_BYTES[:192], 1, 5, 1, 1)
     split = Packed(SPLIT, 1, 1, table=head, rest=tables[0].table, mark_bits=6, reserve=5)
     root = WidthsForm((5, 1), 0, 0, 2**21, 2, 4, 2, 9, 0)
     roundings = [
