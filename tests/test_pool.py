@@ -189,11 +189,11 @@ def test_a_fork_at_any_point_of_a_draw_shares_all_with_a_seed_and_nothing_withou
 
 def during_a_long_draw(sampler, kind, handler):
     """Runs `handler` on a signal, once a draw is under way."""
-    start, pending = sampler.bits_used, [handler]
+    start, pending = sampler.bits_used, iter([handler])
 
     def on_signal(*_):
-        if pending and sampler.bits_used > start:
-            pending.pop()()
+        if sampler.bits_used > start:  # the next signal may come in here, so take it in one step
+            next(pending, lambda: None)()
 
     previous = signal.signal(signal.SIGALRM, on_signal)
     signal.setitimer(signal.ITIMER_REAL, 1e-4, 1e-4)
@@ -202,7 +202,7 @@ def during_a_long_draw(sampler, kind, handler):
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
-    assert not pending
+    assert not list(pending)
     return [hash(row.tobytes()) for row in samples[::97]]
 
 
