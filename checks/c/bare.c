@@ -35,6 +35,12 @@ void *memset(void *memory, int byte, size_t size)
     return memory;
 }
 
+void *calloc(size_t count, size_t size) /* what gcc makes of filling new memory with zeros */
+{
+    void *volatile memory = malloc(count * size); /* so that it does not do so here too */
+    return memset(memory, 0, count * size);
+}
+
 void *memcpy(void *to, const void *from, size_t size)
 {
     void *at = to;

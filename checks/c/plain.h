@@ -9,10 +9,18 @@ typedef __int128 signed_wide;
 
 static int failed;
 
+/* Prints each kind of failure once, so that a report does not depend on which comes first. */
 static void expect(int holds, const char *what)
 {
-    if (!holds && !failed++)
-        puts(what);
+    static const char *printed[32];
+    if (holds)
+        return;
+    for (int i = 0; i < failed; i++)
+        if (printed[i] == what)
+            return;
+    puts(what);
+    if (failed < 32)
+        printed[failed++] = what;
 }
 
 static size_t column_of(const oas_alias *t, const uint8_t *lane)
