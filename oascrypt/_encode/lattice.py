@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._constants import LIMB_BITS, MAX_LANES
-from .._exact.progress import tick
+from .._host.progress import tick
 from .._plans.lattice.dense import LatticePlan
 from .._plans.lattice.steps import StepNoise
 from .packing import Form

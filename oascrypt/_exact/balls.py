@@ -17,9 +17,9 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
-from .forks import import_whole
-from .lazy import lazy
-from .progress import tick
+from .._host.forks import import_whole
+from .._host.lazy import lazy
+from .._host.progress import tick
 
 Integers: TypeAlias = NDArray[Any]  # of fmpz or int objects
 

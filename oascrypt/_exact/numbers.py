@@ -13,8 +13,8 @@ from typing import Any, SupportsFloat, TypeAlias
 import gmpy2
 import numpy as np
 
+from .._host.caller import warn
 from . import notation, values
-from .caller import warn
 from .notation import FORMS, out_of_range
 
 Number: TypeAlias = SupportsFloat | str

@@ -8,7 +8,7 @@ from typing import Any
 from .._constants import BLOCK
 from .._encode.alias import build_alias, transposed
 from .._exact import numbers
-from .._exact.lazy import lazy
+from .._host.lazy import lazy
 from .._plans.fixed.parts import Terms
 from .._readers.parameters import KEYS, Parameters, recipe_of
 from .._readers.strict_json import fields, items

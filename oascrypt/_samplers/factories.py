@@ -7,13 +7,14 @@ from functools import lru_cache, wraps
 from typing import ParamSpec
 
 from .._encode.alias import MAX_OUTCOMES, too_many_outcomes
-from .._exact import caller, numbers
+from .._exact import numbers
 from .._exact.numbers import Number
+from .._host import caller
 from .._plans.fixed.recipe import gaussian_recipe, in_version, read_stream_version, target_recipe
 from .._run.kernels import chosen_kernel
 from .._run.keys import Seed
 from .._targets.target import TargetLike, as_target
-from .defaults import TV_BOUND
+from .budgets import TV_BOUND
 from .sampler import Sampler, TableDesign, check_engine
 
 _Arguments = ParamSpec("_Arguments")

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, TypeVar
 
 from .._exact import numbers
-from .._exact.lazy import lazy
+from .._host.lazy import lazy
 from .._plans.certificate import Certificate
 from .._run import _core, keys
 from .._run.engine import Engine

@@ -21,7 +21,7 @@ from .._run.kernels import chosen_kernel
 from .._run.keys import Seed
 from .._targets.gaussians import MAX_SIGMA, Variance, read_width
 from . import secret_input
-from .defaults import TV_BOUND
+from .budgets import TV_BOUND
 from .keyed import Design, Keyed
 from .output import empty
 from .secret_input import entries, secret_array

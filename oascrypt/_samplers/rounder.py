@@ -11,7 +11,7 @@ from .._exact import values
 from .._exact.numbers import Number
 from .._run import _core
 from .._run.keys import Seed
-from .defaults import TV_BOUND
+from .budgets import TV_BOUND
 from .keyed import Keyed
 from .output import check_out, dtype_of, empty
 from .rounder_design import RounderDesign, restored_design, rounder_design

@@ -10,11 +10,12 @@ from .._encode.limbs import rounding_form
 from .._exact import numbers
 from .._exact.interval import Arithmetic
 from .._exact.numbers import Number
-from .._plans.rounding import MIN_BUDGET, public_width, secret_width
+from .._plans.rounding import public_width, secret_width
 from .._run import _core
 from .._run.engine import block_engine
 from .._run.kernels import chosen_kernel
 from .._targets.gaussians import Variance, chosen_width
+from .budgets import read_budget
 from .keyed import Design
 
 _LIMITS = {
@@ -58,13 +59,6 @@ def _read_ends(name: str, given: Any) -> tuple[Variance, ...]:
     if ends[0].square > ends[-1].square:
         raise ValueError(f"{name} must be (low, high), and its first width is the greater.")
     return ends
-
-
-def read_budget(value: Number, name: str) -> Fraction:
-    budget = numbers.budget(value, name)
-    if budget < MIN_BUDGET:
-        raise ValueError(f"{name} must be at least 2^-256 here{numbers.got(budget)}.")
-    return budget
 
 
 class RounderDesign(Design):

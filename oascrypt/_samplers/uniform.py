@@ -22,7 +22,7 @@ from .._run import _core
 from .._run.engine import block_engine, raw_engine
 from .._run.kernels import chosen_kernel
 from .._run.keys import Seed
-from .defaults import TV_BOUND
+from .budgets import TV_BOUND
 from .output import read_whole
 from .summed import SumDesign, Summed
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from .._exact import numbers, systems
-from .._exact.caller import first_warning_only
-from .._exact.lazy import lazy
+from .._host.caller import first_warning_only
+from .._host.lazy import lazy
 from .._targets.target import TargetLike, as_target, check_outcomes
 from .divergences import DivergenceLike, as_divergence
 from .measure import Bounds, sharp_bounds

@@ -9,8 +9,8 @@ from itertools import islice, pairwise
 from typing import Any, Protocol, TypeAlias, cast
 
 from .._exact import numbers
-from .._exact.caller import first_warning_only
 from .._exact.interval import Arithmetic, Interval
+from .._host.caller import first_warning_only
 
 MAX_OUTCOMES = 2**20
 MAX_EXACT_BITS = 2**28  # rational weights larger than this in all are enclosed instead

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import oascrypt
-from oascrypt._exact import progress
+from oascrypt._host import progress
 from oascrypt._plans.lattice import dense, screen
 
 BASIS, COVARIANCE = [[3571, 1], [0, 3571]], [[400, 7], [7, 130]]

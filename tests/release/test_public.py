@@ -21,6 +21,7 @@ FLOORS = [
     *(
         "_version",
         "_constants",
+        "_host",
         "_exact",
         "_targets",
         "_tables",

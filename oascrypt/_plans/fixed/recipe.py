@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from ..._exact import numbers
-from ..._exact.lazy import lazy
 from ..._exact.numbers import Number
+from ..._host.lazy import lazy
 from ..._tables.search import fewest_bits
 from ..._tables.table import Table
 from ..._targets.gaussians import Bell

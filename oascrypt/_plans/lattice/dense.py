@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..._constants import LIMB_BITS, MAX_DUAL_LIMBS
 from ..._exact.balls import Integers, decided, is_independent, largest
-from ..._exact.progress import report
+from ..._host.progress import report
 from ..certificate import Certificate
 from ..fixed.sums import planned_square
 from .certify import certify

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._exact.balls import Balls
 from ..._exact.complex_balls import ComplexBalls
-from ..._exact.progress import report
+from ..._host.progress import report
 from ..lattice.gram_schmidt import LEAST_PIVOT_BITS, not_positive_definite
 from .roots import ROOT, evaluate, roots_by_level
 

@@ -16,7 +16,7 @@ from ..._constants import LIMB_BITS, MAX_DUAL_LIMBS
 from ..._exact import numbers
 from ..._exact.balls import Integers, decided, largest
 from ..._exact.complex_balls import ComplexBalls
-from ..._exact.progress import report
+from ..._host.progress import report
 from ..certificate import Certificate
 from ..fixed.sums import planned_square
 from ..lattice.certify import certify

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._exact.complex_balls import ComplexBalls
-from ..._exact.progress import report
+from ..._host.progress import report
 
 ROOT = 3  # for `settled`: sqrt(2) lies in the field of these roots, and sqrt(3) does not
 

@@ -11,7 +11,7 @@ from ..._exact.numbers import Number
 from ..._plans.lattice.gram_schmidt import Metric, not_positive_definite
 from ..._plans.lattice.steps import Budgets
 from ..._targets.gaussians import Variance, chosen_width
-from ..rounder_design import read_budget
+from ..budgets import read_budget
 from .text import read_matrix
 
 # From a basis and a covariance as they were given, either of which may be None, to their arrays.

@@ -6,12 +6,12 @@ from ..._encode.lattice import lattice_form
 from ..._exact.balls import require_flint
 from ..._exact.matrices import read_dense
 from ..._exact.numbers import Number
-from ..._exact.progress import showing
+from ..._host.progress import showing
 from ..._plans.lattice.dense import lattice_plan
 from ..._run import _core, keys
 from ..._run.kernels import chosen_kernel
 from ..._run.keys import Seed
-from ..defaults import TV_BOUND
+from ..budgets import TV_BOUND
 from .arguments import Arguments, read_arguments
 from .design import KINDS, PointDesign
 from .sampler import LatticeSampler

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ..._constants import RECIPROCAL_LIMBS
 from ..._encode.centres import reciprocal_limbs
-from ..._exact.caller import warn
-from ..._exact.progress import showing
+from ..._host.caller import warn
+from ..._host.progress import showing
 from ..._plans.lattice.dense import LatticePlan
 from ..._plans.ring.plan import RingPlan
 from ..._run import _core

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from ..._encode.ring import ring_form
 from ..._exact.numbers import Number
 from ..._exact.polynomials import as_centre, read_ring
-from ..._exact.progress import showing
+from ..._host.progress import showing
 from ..._plans.ring.plan import ring_plan
 from ..._run import _core, keys
 from ..._run.kernels import chosen_kernel
 from ..._run.keys import Seed
-from ..defaults import TV_BOUND
+from ..budgets import TV_BOUND
 from .arguments import Arguments, read_arguments
 from .design import KINDS, PointDesign
 from .sampler import LatticeSampler
