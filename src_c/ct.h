@@ -39,6 +39,31 @@ OAS_INLINE uint64_t ct_less(uint64_t a, uint64_t b)
     return ((~a & b) | (~(a ^ b) & (a - b))) >> 63;
 }
 
+/* A mask is all ones or all zeros. Each of these passes the barrier, so that the compiler does not
+ * know it for one. This one is all ones if the top bit is set. */
+OAS_INLINE uint64_t ct_sign_mask(uint64_t word)
+{
+    return ct_opaque(-(word >> 63));
+}
+
+/* All ones if any bit is set. Of a word and its negative, one then has the top bit. */
+OAS_INLINE uint64_t ct_nonzero_mask(uint64_t word)
+{
+    return ct_sign_mask(word | -word);
+}
+
+/* All ones if a < b, where neither has a sign. */
+OAS_INLINE uint64_t ct_less_mask(uint64_t a, uint64_t b)
+{
+    return ct_opaque(-ct_less(a, b));
+}
+
+/* mask ? if_set : if_clear, for a mask from the functions above. */
+OAS_INLINE uint64_t ct_select(uint64_t mask, uint64_t if_set, uint64_t if_clear)
+{
+    return if_clear ^ ((if_clear ^ if_set) & mask);
+}
+
 enum { CT_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ };
 
 /* A little-endian word, at any address. */

@@ -183,12 +183,12 @@ OAS_INLINE lanes product(lanes a, lanes b)
 /* The barriers also keep the shifts scalar. SSE2 has none by a count for each lane. */
 OAS_INLINE lanes up(lanes v, lanes n)
 {
-    return (lanes){ct_opaque(v[0] << (n[0] & 63)) & ct_opaque(-ct_less(n[0], 64))};
+    return (lanes){ct_opaque(v[0] << (n[0] & 63)) & ct_less_mask(n[0], 64)};
 }
 
 OAS_INLINE lanes down(lanes v, lanes n)
 {
-    return (lanes){ct_opaque(v[0] >> (n[0] & 63)) & ct_opaque(-ct_less(n[0], 64))};
+    return (lanes){ct_opaque(v[0] >> (n[0] & 63)) & ct_less_mask(n[0], 64)};
 }
 
 #include "kernels/kernel.h"
