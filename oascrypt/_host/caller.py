@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _PACKAGE = __name__.partition(".")[0]
-_given: ContextVar[list[str] | None] = ContextVar("given", default=None)
+_issued: ContextVar[list[str] | None] = ContextVar("issued", default=None)
 
 
 def warn(message: str) -> None:
-    if (given := _given.get()) is not None:
-        if given:
+    if (issued := _issued.get()) is not None:
+        if issued:
             return
-        given.append(message)
+        issued.append(message)
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
         frame, level = frame.f_back, level + 1
@@ -24,8 +24,8 @@ def warn(message: str) -> None:
 @contextmanager
 def first_warning_only() -> Iterator[None]:
     """For reading a collection, whose million entries could each warn."""
-    token = _given.set([])
+    token = _issued.set([])
     try:
         yield
     finally:
-        _given.reset(token)
+        _issued.reset(token)

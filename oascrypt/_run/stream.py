@@ -1,6 +1,5 @@
 """An endless ChaCha20 keystream, in segments that each have their own nonce."""
 
-import mmap
 import os
 from functools import cache
 
@@ -8,13 +7,14 @@ from cryptography.exceptions import InternalError, UnsupportedAlgorithm
 from cryptography.hazmat.primitives.ciphers import Cipher, CipherContext
 from cryptography.hazmat.primitives.ciphers.algorithms import ChaCha20
 
+from .._host.system import zeros
+
 # Far below the 2^38 bytes at which the block counter ends, where releases of cryptography differ.
 SEGMENT_BYTES = 2**24
 
 _BLOCK_BYTES = 64
-# Keystream is the encryption of zeros, which cryptography will not do in place. These pages are
-# never written, so they take no memory and little cache.
-_ZEROS = memoryview(mmap.mmap(-1, 2**19, flags=mmap.MAP_PRIVATE, prot=mmap.PROT_READ))
+# Keystream is the encryption of zeros, which cryptography will not do in place.
+_ZEROS = zeros(2**19)  # enough for a full refill in one call
 
 
 @cache
@@ -34,14 +34,16 @@ class Stream:
 
     def __init__(self, key: bytes | None, offset: int = 0) -> None:
         self._key = key
+        # A view counts its slices with no lock, so without the GIL threads cannot share one.
+        self._zeros = memoryview(_ZEROS)
         self._open(*divmod(offset, SEGMENT_BYTES))
 
     def read_into(self, buffer: memoryview) -> None:
         while buffer:
             if not self._left:
                 self._open(self._segment + 1, 0)
-            size = min(len(buffer), self._left, len(_ZEROS))
-            self._cipher.update_into(_ZEROS[:size], buffer)
+            size = min(len(buffer), self._left, len(self._zeros))
+            self._cipher.update_into(self._zeros[:size], buffer)
             self._left -= size
             buffer = buffer[size:]
 
