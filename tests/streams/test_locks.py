@@ -83,6 +83,42 @@ def test_a_fork_waits_until_another_thread_has_imported_flint():
     assert in_new_process(script) == ["sampled", "hung"]
 
 
+def test_ctrl_c_ends_that_wait_with_an_interrupt_in_the_parent_and_no_child_left():
+    """The import waits for the interrupt, which a later hook in Python must not swallow."""
+    script = """
+        import os, signal, sys, threading
+        import oascrypt
+
+        inside, interrupted = threading.Event(), threading.Event()
+
+        def stall(event, details):
+            if event == "import" and details[0].startswith("flint.") and not inside.is_set():
+                inside.set(), interrupted.wait(30)
+
+        def use():
+            return oascrypt.lattice([[2]], 20, 2**-10)()
+
+        sys.addaudithook(stall)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        os.register_at_fork(after_in_parent=lambda: sum(n for n in range(9)))
+        threading.Thread(target=use).start()
+        inside.wait()
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0.3)
+            if os.fork() == 0:
+                os._exit(0)
+            print("lost")
+        except KeyboardInterrupt:
+            print("interrupted")
+        interrupted.set()
+        print(os.waitstatus_to_exitcode(os.wait()[1]), sys.gettrace())
+        if os.fork() == 0:
+            os._exit(len(use()))
+        print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert in_new_process(script) == ["interrupted", "130", "None", "1"]
+
+
 def at_each_function(work, visit):
     """Runs `visit` in another thread while `work` is stopped inside each function of
     the samplers and of `_run`, and inside the first that it calls of every other module.
