@@ -23,7 +23,7 @@ class LatticeForm:
 
     table: NDArray[np.uint64]
     columns: int
-    point: int
+    fraction_limbs: int
     limbs: int
     whole: int
     first: int
@@ -41,26 +41,26 @@ class LatticeForm:
 def lattice_form(basis: NDArray[np.int64], plan: LatticePlan, forms: Sequence[Form]) -> LatticeForm:
     """A plane of the table holds whole vectors for every kernel."""
     (rank, columns), limbs, sizes = basis.shape, plan.limbs, plan.sizes
-    own, stride = limbs + limbs % 2, (columns // MAX_LANES + 1) * MAX_LANES
-    halves = np.zeros((stride, own + sizes.whole + sizes.whole % 2), "<i4")
+    padded, stride = limbs + limbs % 2, (columns // MAX_LANES + 1) * MAX_LANES
+    halves = np.zeros((stride, padded + sizes.whole + sizes.whole % 2), "<i4")
     shifts = np.minimum(LIMB_BITS * np.arange(sizes.whole), 63)
     table = np.empty((rank, halves.shape[1] // 2, stride), np.uint64)
     for step, (row, duals) in enumerate(zip(basis[::-1], plan.duals[::-1], strict=True)):
         halves[: columns + 1, :limbs] = balanced_limbs(duals.tolist(), limbs)
-        halves[:columns, own : own + sizes.whole] = row[:, None] >> shifts
+        halves[:columns, padded : padded + sizes.whole] = row[:, None] >> shifts
         tick()
         table[step] = halves.view("<u8").T
-    first, sums = step_sums(plan.noise, forms, sizes.point)
-    return LatticeForm(table, columns, sizes.point, limbs, sizes.whole, first, sums)
+    first, sums = step_sums(plan.noise, forms, sizes.fraction_limbs)
+    return LatticeForm(table, columns, sizes.fraction_limbs, limbs, sizes.whole, first, sums)
 
 
-def step_sums(noise: StepNoise, forms: Sequence[Form], point: int) -> tuple[int, StepSums]:
-    """The limb `first` where Y starts, with `point` limbs below the binary point, and the sums.
+def step_sums(noise: StepNoise, forms: Sequence[Form], fraction_limbs: int) -> tuple[int, StepSums]:
+    """The limb `first` where Y starts, and the sums.
 
-    Y is the sum over w of its word w times 2^(24 (first + w - point)).
+    Y is the sum over w of its word w times 2^(24 (first + w - fraction_limbs)).
     """
     y, x = forms
-    first, lift = divmod(LIMB_BITS * point - noise.y.point, LIMB_BITS)
+    first, lift = divmod(LIMB_BITS * fraction_limbs - noise.y.fraction_bits, LIMB_BITS)
     sums = [(len(y.coefficients), (x.offset, *x.coefficients)), *_words(y, lift)]
     return first, tuple((digit, tuple(c % 2**64 for c in numbers)) for digit, numbers in sums)
 
@@ -70,8 +70,8 @@ def _words(y: Form, lift: int) -> list[tuple[int, tuple[int, ...]]]:
     places = [divmod(c.bit_length() - 1 + lift, LIMB_BITS) for c in y.coefficients]
     words, last = [], max(limb for limb, _ in places)
     for limb in range(last + 1):
-        rows = [row for row, (own, _) in enumerate(places) if own == limb] or [0]
-        coefficients = ((own == limb) << bit for own, bit in places[rows[0] : rows[-1] + 1])
+        rows = [row for row, (place, _) in enumerate(places) if place == limb] or [0]
+        coefficients = ((place == limb) << bit for place, bit in places[rows[0] : rows[-1] + 1])
         offset = y.offset << lift >> LIMB_BITS * limb
         words.append((rows[0], (offset if limb == last else offset % 2**LIMB_BITS, *coefficients)))
     return words

@@ -41,23 +41,25 @@ def rounding_form(
     plan: RoundingPlan, forms: Sequence[Form], denominator: int | None, shift: Fraction | int = 0
 ) -> RoundingForm:
     """For doubles, or for integers over `denominator`. `shift` is added to every centre."""
-    noise_bits = max(plan.y.point, -_lowest_product(plan.widths) if plan.widths else 0)
+    noise_bits = max(plan.y.fraction_bits, -_lowest_product(plan.widths) if plan.widths else 0)
     # The exact sum is a multiple of 2^-noise_bits / denominator. A scale that is off by half a
     # unit moves it by under 2^63 units, so with 2^63 more it is too high by less than that step.
     exact = denominator is None or denominator.bit_count() == 1
     scale_bits = (denominator or 1).bit_length() - 1
-    point = -(
+    fraction_limbs = -(
         -(max(noise_bits, scale_bits) if exact else noise_bits + scale_bits + 65) // LIMB_BITS
     )
-    one, unit = 1 << LIMB_BITS * point, LIMB_BITS * point - plan.y.point
+    one, unit = 1 << LIMB_BITS * fraction_limbs, LIMB_BITS * fraction_limbs - plan.y.fraction_bits
     offset = (forms[0].offset << unit) + math.floor(shift * one) + (0 if exact else 2**63)
     places = [divmod(c.bit_length() - 1 + unit, LIMB_BITS) for c in forms[0].coefficients]
     return RoundingForm(
-        _limbs(offset, point + 3),
+        _limbs(offset, fraction_limbs + 3),
         bytes(limb for limb, _ in places),
         bytes(bits for _, bits in places),
-        None if denominator is None else _limbs(round(Fraction(one, denominator)), point + 3),
-        _widths_form(plan, plan.widths, forms[1], point) if plan.widths else None,
+        None
+        if denominator is None
+        else _limbs(round(Fraction(one, denominator)), fraction_limbs + 3),
+        _widths_form(plan, plan.widths, forms[1], fraction_limbs) if plan.widths else None,
     )
 
 
@@ -75,7 +77,7 @@ def _lowest_product(widths: Widths) -> int:
     return LIMB_BITS * (_least_shift(widths) // LIMB_BITS - widths.digits)
 
 
-def _widths_form(plan: RoundingPlan, widths: Widths, x: Form, point: int) -> WidthsForm:
+def _widths_form(plan: RoundingPlan, widths: Widths, x: Form, fraction_limbs: int) -> WidthsForm:
     least, most = math.frexp(widths.low)[1], math.frexp(widths.high)[1]
     lift, x_bits = _least_shift(widths) % LIMB_BITS, widths.widening.x.noise.support[1].bit_length()
     shifted_bits = x_bits + lift + MOST_PAIRS + most - least  # the top piece holds 31 and a sign
@@ -88,7 +90,7 @@ def _widths_form(plan: RoundingPlan, widths: Widths, x: Form, point: int) -> Wid
         digits=widths.digits,
         pieces=1 - min(0, 31 - shifted_bits) // LIMB_BITS,
         lift=lift,
-        first=point + _lowest_product(widths) // LIMB_BITS,
+        first=fraction_limbs + _lowest_product(widths) // LIMB_BITS,
     )
 
 

@@ -99,56 +99,58 @@ def _tiles(matrix: Integers) -> dict[tuple[int, int], Any]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Balls:
-    """A real matrix, each of whose entries is within radius / 2^point of mid / 2^point."""
+    """A real matrix. Each entry is within radius / 2^precision of mid / 2^precision."""
 
     mid: Integers
     radius: int = 0
-    point: int = 0
+    precision: int = 0
 
     @classmethod
-    def around(cls, rationals: NDArray[Any], point: int) -> Balls:
+    def around(cls, rationals: NDArray[Any], precision: int) -> Balls:
         fmpz = require_flint().fmpz
-        floors = (fmpz(int((x.numerator << point) // x.denominator)) for x in rationals.flat)
-        return cls(np.fromiter(floors, object).reshape(rationals.shape), 1, point)
+        floors = (fmpz(int((x.numerator << precision) // x.denominator)) for x in rationals.flat)
+        return cls(np.fromiter(floors, object).reshape(rationals.shape), 1, precision)
 
     @lazy
     def size(self) -> int:
-        """No entry is larger than size / 2^point."""
+        """No entry is larger than size / 2^precision."""
         return largest(self.mid) + self.radius
 
     @property
     def transposed(self) -> Balls:
-        return Balls(self.mid.T, self.radius, self.point)
+        return Balls(self.mid.T, self.radius, self.precision)
 
     @property
     def diagonal(self) -> Balls:
         """As one column."""
-        return Balls(self.mid.diagonal().reshape(-1, 1), self.radius, self.point)
+        return Balls(self.mid.diagonal().reshape(-1, 1), self.radius, self.precision)
 
     def reciprocals(self) -> Balls:
         """Of positive entries."""
-        least, square = int(self.mid.min()) - self.radius, 1 << 2 * self.point
+        least, square = int(self.mid.min()) - self.radius, 1 << 2 * self.precision
         if least <= 0:
             raise Undecided
-        return Balls(square // self.mid, square * self.radius // least**2 + 2, self.point)
+        return Balls(square // self.mid, square * self.radius // least**2 + 2, self.precision)
 
-    def times(self, other: Balls, point: int, lower: bool = False) -> Balls:
-        """The matrix product, to at most `point` bits."""
-        cut = max(0, self.point + other.point - point)
+    def times(self, other: Balls, precision: int, lower: bool = False) -> Balls:
+        """The matrix product, to at most `precision` bits."""
+        cut = max(0, self.precision + other.precision - precision)
         spread = len(other.mid) * self._spread(other)
         mid = product(self.mid, other.mid, cut, lower)
-        return Balls(mid, (spread >> cut) + 2 if cut else spread, self.point + other.point - cut)
+        return Balls(
+            mid, (spread >> cut) + 2 if cut else spread, self.precision + other.precision - cut
+        )
 
     def rows_times(self, factors: Balls) -> Balls:
         """Each row times its entry of one column of factors."""
-        mid = self.mid * factors.mid >> factors.point
-        return Balls(mid, (self._spread(factors) >> factors.point) + 2, self.point)
+        mid = self.mid * factors.mid >> factors.precision
+        return Balls(mid, (self._spread(factors) >> factors.precision) + 2, self.precision)
 
     def squared_columns(self) -> Balls:
         """The squared length of each column, as one column."""
-        mid = sum((row * row for row in self.mid), np.zeros(1, object)) >> self.point
+        mid = sum((row * row for row in self.mid), np.zeros(1, object)) >> self.precision
         spread = len(self.mid) * self._spread(self)
-        return Balls(mid.reshape(-1, 1), (spread >> self.point) + 2, self.point)
+        return Balls(mid.reshape(-1, 1), (spread >> self.precision) + 2, self.precision)
 
     def _spread(self, other: Balls) -> int:
         """The radius of a product of two entries. An exact factor spares finding a size."""
@@ -156,7 +158,7 @@ class Balls:
 
     def bounds(self, mid: Any) -> tuple[Fraction, Fraction]:
         """The ends of the ball with this midpoint."""
-        unit = Fraction(1, 1 << self.point)
+        unit = Fraction(1, 1 << self.precision)
         return (int(mid) - self.radius) * unit, (int(mid) + self.radius) * unit
 
     def settled(self, bits: int, root: int = 2) -> Integers:
@@ -165,13 +167,13 @@ class Balls:
         If x is transcendental, or lies in a field without sqrt(root), that sum is never an
         integer. Enough precision then always decides its floor.
         """
-        cut = self.point - bits
+        cut = self.precision - bits
         missing = max(_SPARE_BITS, self.radius.bit_length() + _SPARE_BITS - cut)
         if cut < 1:
             raise Undecided(missing)
         nudge = math.isqrt((1 << 2 * cut) // root)  # 2^cut / sqrt(root), less something under 1
-        own = type(self.mid.flat[0])  # so that no sum has to convert them
-        low, high = own(nudge - self.radius), own(nudge + 1 + self.radius)
+        integer = type(self.mid.flat[0])  # so that no sum has to convert them
+        low, high = integer(nudge - self.radius), integer(nudge + 1 + self.radius)
         floors = np.empty(self.mid.shape, object)
         for i, row in enumerate(self.mid):
             tick()

@@ -59,7 +59,7 @@ class RoundingPlan:
         return (self.y.noise, self.widths.widening.x.noise) if self.widths else (self.y.noise,)
 
     def pmf(self, center: Fraction, sigma: float | None) -> dict[int, Fraction]:
-        noise, point = self.y.noise, self.y.point
+        noise, fraction_bits = self.y.noise, self.y.fraction_bits
         terms, (low, high) = Noise(noise.parts).terms(), self.certificate.support
         advice = "Choose a narrower rounder."
         check_size(high - low + 1, denominator_bits(terms), advice)
@@ -72,7 +72,14 @@ class RoundingPlan:
             whole = math.lcm(*(p.denominator for p in chances.values()))
             shifts = {factor * value: int(p * whole) for value, p in chances.items()}
         return mixture(
-            (times, floor_masses(noise.offset + math.floor((center + by) * 2**point), terms, point))
+            (
+                times,
+                floor_masses(
+                    noise.offset + math.floor((center + by) * 2**fraction_bits),
+                    terms,
+                    fraction_bits,
+                ),
+            )
             for by, times in shifts.items()
         )
 
@@ -123,17 +130,17 @@ def secret_width(
 def widening(variance: Fraction, highest: Fraction, tau: Fraction, budget: Fraction) -> Widening:
     """X, planned for 7/8 of `budget`, with variance * 4^exponent >= tau * highest."""
     exponent = next(t for t in count() if variance * 4**t >= tau * highest)
-    own = Variance(Fraction(4**exponent))
-    if is_narrow(own, budget) or spacing_for(own, budget) < 2:
-        table, error = fewest_bits(Bell(own, Fraction(0)), budget * 7 / 8, mirror=0)
+    x_variance = Variance(Fraction(4**exponent))
+    if is_narrow(x_variance, budget) or spacing_for(x_variance, budget) < 2:
+        table, error = fewest_bits(Bell(x_variance, Fraction(0)), budget * 7 / 8, mirror=0)
         return Widening(Smooth(Noise(((1, table),)), 0, error, Fraction(0)), exponent)
-    return Widening(integer_noise(own, Fraction(0), budget), exponent)
+    return Widening(integer_noise(x_variance, Fraction(0), budget), exponent)
 
 
 def relative_error(variance: Fraction, tau: Fraction) -> Fraction:
     """How far from 1 the ratio of a probability to the ideal one can be, with exact Y, X and K."""
-    own, second = ripple(Variance(variance)), ripple(Variance(tau))
-    return upper((own + second) * 2 / ((1 - own) * (1 - second)))
+    first, second = ripple(Variance(variance)), ripple(Variance(tau))
+    return upper((first + second) * 2 / ((1 - first) * (1 - second)))
 
 
 def centre_slope(variance: Fraction) -> Interval:
@@ -199,7 +206,7 @@ def _double_root(square: Fraction, up: bool) -> float:
 
 
 def _floor_support(y: Smooth, reach: Fraction | int) -> tuple[int, int]:
-    low, high = (Fraction(end, 2**y.point) for end in y.noise.support)
+    low, high = (Fraction(end, 2**y.fraction_bits) for end in y.noise.support)
     return math.floor(low - reach), math.ceil(high + reach)
 
 

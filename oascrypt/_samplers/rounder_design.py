@@ -85,7 +85,7 @@ class RounderDesign(Design):
 
     def text(self) -> str:
         plan, widths = self.plan, self.plan.widths
-        text = f"rounder 1\npoint {plan.y.point:x}\n{plan.y.noise.text()}"
+        text = f"rounder 1\npoint {plan.y.fraction_bits:x}\n{plan.y.noise.text()}"
         if widths:
             variance = int(plan.variance * 2 ** (2 * LIMB_BITS))
             text += f"widths {variance:x} {widths.widening.exponent:x} {widths.digits:x}\n"

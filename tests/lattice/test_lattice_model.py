@@ -71,7 +71,7 @@ def run_with(design, centre, y, x):
     Each kernel draws it nine times: with points in its lanes, and then with columns.
     """
     form = design.form
-    limbs = [y >> 24 * j for j in range(1, form.point + 1)]
+    limbs = [y >> 24 * j for j in range(1, form.fraction_limbs + 1)]
     values = [x, *(limb % 2**24 for limb in limbs[:-1]), limbs[-1]]
     sums = tuple((design.engine.core.rows - 1, (value % 2**64, 0)) for value in values)
     centres, points = np.array([centre] * 9), set()

@@ -27,7 +27,7 @@ def power(bits):
 
 
 def reach(smooth):
-    return Fraction(max(map(abs, smooth.noise.support)), 2**smooth.point)
+    return Fraction(max(map(abs, smooth.noise.support)), 2**smooth.fraction_bits)
 
 
 @pytest.fixture(scope="module")

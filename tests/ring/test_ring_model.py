@@ -104,12 +104,12 @@ def centres_for(design, count):
 
 def run_with(design, centre, noises):
     """The core's point on every kernel, for each step's own Y and X. Each byte is a digit."""
-    form, widths = design.form, [8, *[3] * design.form.point, 8]
+    form, widths = design.form, [8, *[3] * design.form.fraction_limbs, 8]
     firsts = np.cumsum([0, *widths]).tolist()
     sums = tuple((firsts[w], (0, *(256**i for i in range(size)))) for w, size in enumerate(widths))
     rows = []
     for y, x in noises:
-        size, units = sum(widths[1:]), math.floor(y * 2 ** (24 * form.point))
+        size, units = sum(widths[1:]), math.floor(y * 2 ** (24 * form.fraction_limbs))
         both = x.to_bytes(8, "little", signed=True) + units.to_bytes(size, "little", signed=True)
         rows.append(list(both))
     rows += [rows[0]] * (-len(rows) % 64)
@@ -130,7 +130,7 @@ def run_with(design, centre, noises):
 def test_the_cases_cover_the_shapes_of_the_core():
     forms = [parts(name)[0].form for name in CASES]
     assert {len(form.factors) for form in forms} >= {4, 5, 6, 7}
-    assert {len(form.factors) - form.point for form in forms} >= {2, 3, 5}
+    assert {len(form.factors) - form.fraction_limbs for form in forms} >= {2, 3, 5}
     assert {len(form.matrix) - len(form.factors) for form in forms} >= {1, 2, 3}
     assert min(form.first for form in forms) < 0 < max(form.first for form in forms)
 
@@ -197,7 +197,7 @@ def test_extreme_noise_and_centres_overflow_nothing_and_keep_within_the_allowed_
 
         def extreme(step, centre_at, noises=noises, rest=rest):
             end, i = rng.choice(ends), design.steps - 1 - step
-            y = Fraction(noise.y.noise.support[end], 2**noise.y.point)
+            y = Fraction(noise.y.noise.support[end], 2**noise.y.fraction_bits)
             x = noise.second.x.noise.support[end]
             assert abs(real(centre_at(x)) - klein.exact_sum(plan, i, rest, 0, x)) <= allowed
             z = math.floor(centre_at(x) + y)

@@ -65,16 +65,16 @@ def pmf(terms: Terms) -> dict[int, Fraction]:
     return mixture([(1, masses)])
 
 
-def floor_masses(start: int, terms: Terms, point: int) -> Masses:
-    """The weights of floor((start + the sum) / 2^point), where multipliers are powers of two.
+def floor_masses(start: int, terms: Terms, fraction_bits: int) -> Masses:
+    """The weights of floor((start + the sum) / 2^fraction_bits). Multipliers are powers of two.
 
     The bits under the next multiplier are final, so they go at once and the lists stay short.
     """
     masses, dropped = Masses(start, [1]), 0
     for multiplier, table in sorted(terms, key=lambda term: term[0]):
-        final = min(multiplier.bit_length() - 1, point)
+        final = min(multiplier.bit_length() - 1, fraction_bits)
         masses, dropped = masses.floored(final - dropped).plus(multiplier >> final, table), final
-    return masses.floored(point - dropped)
+    return masses.floored(fraction_bits - dropped)
 
 
 def mixture(weighted: Iterable[tuple[int, Masses]]) -> dict[int, Fraction]:

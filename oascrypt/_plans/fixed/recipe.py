@@ -93,10 +93,10 @@ def in_version(recipe: Recipe, stream_version: int) -> Recipe:
 def _gaussian(whole: Bell, budget: Fraction, stream_version: int) -> Recipe:
     parts = plan(whole.variance, budget)
     if stream_version == 2 and _smooth_is_cheaper(whole, budget, len(parts)):
-        own = smooth.integer_noise(whole.variance, whole.center, budget)
-        others = [("the uniform bits", own.bits_error)]
+        refined = smooth.integer_noise(whole.variance, whole.center, budget)
+        others = [("the uniform bits", refined.bits_error)]
         return in_version(
-            _certify(own.noise, repr(whole), budget, [own.table_error], (), others), 2
+            _certify(refined.noise, repr(whole), budget, [refined.table_error], (), others), 2
         )
     share = budget if len(parts) == 1 else budget / (2 * len(parts))
     bells = [

@@ -63,11 +63,11 @@ def _split(rest: Fraction, bits: int) -> list[tuple[int, Fraction, Fraction | No
     widest, multiplier = _widest(bits), 1
     steps: list[tuple[int, Fraction, Fraction | None]] = []
     while rest > widest:
-        own = min(Fraction(widest), rest / 2)
-        spread = own * (rest - own) / rest  # K^2 tau^2
+        peeled = min(Fraction(widest), rest / 2)
+        spread = peeled * (rest - peeled) / rest  # K^2 tau^2
         stride = math.isqrt(math.floor(spread / least_tau(bits)))
-        steps.append((multiplier, own, spread / stride**2))
-        rest, multiplier = (rest - own) / stride**2, multiplier * stride
+        steps.append((multiplier, peeled, spread / stride**2))
+        rest, multiplier = (rest - peeled) / stride**2, multiplier * stride
     return [*steps, (multiplier, rest, None)]
 
 

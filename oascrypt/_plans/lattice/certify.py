@@ -25,7 +25,7 @@ def certify(
     """
     rank, budget, scale = budgets.rank, budgets.tv_bound, metric.scale
     square = planned_square(scale)
-    if metric.shape is None:
+    if metric.normalised is None:
         width = f"{'s' if scale.from_s else 'sigma'}={numbers.show(numbers.root(scale.square))}"
     else:
         width = "covariance=secret"
@@ -33,7 +33,7 @@ def certify(
     reach = above_root(square * rank * noise.reach**2)
     noises = noise.y, noise.second.x
     others = {
-        "the uniform bits": rank * sum(own.bits_error for own in noises),
+        "the uniform bits": rank * sum(smooth.bits_error for smooth in noises),
         "fixed-point arithmetic": arithmetic,
     }
     factor = (1 + budgets.relative(budgets.least_width())) * (1 + relative)
@@ -41,9 +41,9 @@ def certify(
         f"Gaussian({width}, center=any) on a lattice of rank {rank} in dimension {dimension}",
         budget,
         (-reach, reach),
-        tuple(own.noise.tables[0][0] for own in noises),
-        tuple(own.noise.tables[0][1].denominator for own in noises),
-        tuple(round_up(rank * own.table_error, budget) for own in noises),
+        tuple(smooth.noise.tables[0][0] for smooth in noises),
+        tuple(smooth.noise.tables[0][1].denominator for smooth in noises),
+        tuple(round_up(rank * smooth.table_error, budget) for smooth in noises),
         (),
         tuple((cause, round_up(Fraction(error), budget)) for cause, error in others.items()),
         round_up(factor - 1, budgets.allowed),

@@ -26,7 +26,7 @@ from .sizes import (
     Sizes,
     choose_sizes,
     fixed_point_error,
-    point_for,
+    fraction_limbs_for,
 )
 from .steps import Budgets, StepNoise
 from .widths import choose_noise, step_factors
@@ -61,30 +61,32 @@ def lattice_plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> 
 def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> int:
     """Enough for most bases. Checking a factor costs some powers of its size and its entries."""
     columns: int = basis.shape[1]
-    factors = 1 if metric.shape is None or is_identity(basis) else 2
+    factors = 1 if metric.normalised is None or is_identity(basis) else 2
     check = _GUARD_BITS + 4 * columns.bit_length()
     entries = max(largest(basis) ** 2, math.ceil(metric.scale.square)).bit_length()
-    if metric.shape is not None:
+    if metric.normalised is not None:
         entries += 16  # for its condition
-    point = point_for(budgets, columns, 2 if columns <= 1024 else 3, Fraction(1, 4))
-    return LIMB_BITS * point + factors * check + entries
+    fraction_limbs = fraction_limbs_for(
+        budgets, columns, 2 if columns <= 1024 else 3, Fraction(1, 4)
+    )
+    return LIMB_BITS * fraction_limbs + factors * check + entries
 
 
 def _plan(
     basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision: int
 ) -> LatticePlan:
     report("Gram-Schmidt", 2, _STAGES)
-    data = gram_schmidt(basis, metric.shape, precision)
+    data = gram_schmidt(basis, metric.normalised, precision)
     noise = choose_noise(data.variances, metric, budgets)
     sizes = choose_sizes(basis, data, metric, noise, budgets)
-    if sizes.point > MAX_DUAL_LIMBS:
+    if sizes.fraction_limbs > MAX_DUAL_LIMBS:
         raise ValueError(SKEWED)
 
     report("the dual vectors", 3, _STAGES)
-    bits = LIMB_BITS * sizes.point
+    bits = LIMB_BITS * sizes.fraction_limbs
     factors = [[k] for k in step_factors(data.variances, metric, noise, bits)]
     duals = data.duals().settled(bits)
-    limbs = max(sizes.point, -(-(largest(duals) - 1).bit_length() // LIMB_BITS))
+    limbs = max(sizes.fraction_limbs, -(-(largest(duals) - 1).bit_length() // LIMB_BITS))
     if limbs > MAX_DUAL_LIMBS:
         raise ValueError(SKEWED)
     report("the tables", 4, _STAGES)

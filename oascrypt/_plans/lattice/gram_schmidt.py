@@ -26,49 +26,55 @@ class _SmallPivot(Undecided):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Metric:
-    """The covariance is `scale` times `shape`, whose largest diagonal entry is 1."""
+    """The covariance is `scale` times `normalised`, whose largest diagonal entry is 1."""
 
     scale: Variance
-    shape: NDArray[Any] | None = None  # of mpq; None for the identity
+    normalised: NDArray[Any] | None = None  # of mpq; None for the identity
     as_variance: bool = False  # whether the user gave the scale so, which only a refusal tells
 
     def scaled(self, column: Balls) -> Balls:
-        low, high = self.scale.enclose(Arithmetic(column.point + 128)).fixed_point(column.point)
-        return column.rows_times(Balls(np.array([[low]], object), high - low, column.point))
+        scale = self.scale.enclose(Arithmetic(column.precision + 128))
+        low, high = scale.fixed_point(column.precision)
+        return column.rows_times(Balls(np.array([[low]], object), high - low, column.precision))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GramSchmidt:
-    """For the basis B and the Gram matrix G = B shape^-1 B^T. The scale is not yet in these."""
+    """For the basis B and the Gram matrix G = B normalised^-1 B^T, without the scale."""
 
     variances: Balls  # of each step, as a column
     spreads: Balls  # the diagonal of G^-1, as a column
-    condition: int  # at least the norm of shape^-1
+    condition: int  # at least the norm of normalised^-1
     duals: Callable[[], Balls]  # row i gives a vector's coordinate along Gram-Schmidt vector i
 
 
-def gram_schmidt(basis: NDArray[np.int64], shape: NDArray[Any] | None, point: int) -> GramSchmidt:
+def gram_schmidt(
+    basis: NDArray[np.int64], normalised: NDArray[Any] | None, precision: int
+) -> GramSchmidt:
     weighted = rows = Balls(basis.astype(object))
     condition = 1
-    if shape is not None:
-        own = Balls.around(shape, point)
-        upper = _upper_factor(own)
+    if normalised is not None:
+        enclosed = Balls.around(normalised, precision)
+        upper = _upper_factor(enclosed)
         trace = upper.squared_columns()
-        trace = Balls(trace.mid.sum(keepdims=True), len(shape) * trace.radius, point)
+        trace = Balls(trace.mid.sum(keepdims=True), len(normalised) * trace.radius, precision)
         condition = int(trace.settled(0)[0, 0]) + 1
-        if is_identity(basis):  # then G is shape^-1, and that one factor tells all
+        if is_identity(basis):  # then G is normalised^-1, and that one factor tells all
             widths = upper.diagonal.reciprocals()
             variances = widths.rows_times(widths)
-            return GramSchmidt(variances, own.diagonal, condition, lambda: upper.rows_times(widths))
-        weighted = rows.times(_symmetric(upper.transposed.times(upper, point, lower=True)), point)
-    gram = _symmetric(weighted.times(rows.transposed, point, lower=True))
-    factor = _inverse_factor(gram, point, 1)
+            return GramSchmidt(
+                variances, enclosed.diagonal, condition, lambda: upper.rows_times(widths)
+            )
+        inverse = _symmetric(upper.transposed.times(upper, precision, lower=True))
+        weighted = rows.times(inverse, precision)
+    gram = _symmetric(weighted.times(rows.transposed, precision, lower=True))
+    factor = _inverse_factor(gram, precision, 1)
     widths = factor.diagonal
     return GramSchmidt(
         widths.rows_times(widths),
         factor.squared_columns(),
         condition,
-        lambda: factor.rows_times(widths).times(weighted, point),
+        lambda: factor.rows_times(widths).times(weighted, precision),
     )
 
 
@@ -76,11 +82,11 @@ def is_identity(basis: NDArray[np.int64]) -> bool:
     return np.array_equal(basis, np.eye(basis.shape[1], dtype=np.int8))
 
 
-def _upper_factor(shape: Balls) -> Balls:
-    """The upper triangular U with a positive diagonal for which U^T U is shape^-1."""
-    point, flipped = shape.point, replace(shape, mid=np.flip(shape.mid))
+def _upper_factor(normalised: Balls) -> Balls:
+    """The upper triangular U with a positive diagonal for which U^T U is normalised^-1."""
+    precision, flipped = normalised.precision, replace(normalised, mid=np.flip(normalised.mid))
     try:
-        factor = _inverse_factor(flipped, point, 1 << point - LEAST_PIVOT_BITS)
+        factor = _inverse_factor(flipped, precision, 1 << precision - LEAST_PIVOT_BITS)
     except _SmallPivot:
         raise not_positive_definite() from None
     return replace(factor, mid=np.flip(factor.mid))
@@ -97,33 +103,34 @@ def _symmetric(lower: Balls) -> Balls:
     return replace(lower, mid=np.where(np.tri(len(lower.mid), dtype=bool), lower.mid, lower.mid.T))
 
 
-def _inverse_factor(gram: Balls, point: int, least_pivot: int) -> Balls:
+def _inverse_factor(gram: Balls, precision: int, least_pivot: int) -> Balls:
     """The lower triangular T with a positive diagonal for which T G T^T is the identity."""
-    n, one = len(gram.mid), 1 << point
-    guess = Balls(_eliminate(np.tril(gram.mid) << point - gram.point, point, least_pivot), 0, point)
+    n, one = len(gram.mid), 1 << precision
+    lower = np.tril(gram.mid) << precision - gram.precision
+    guess = Balls(_eliminate(lower, precision, least_pivot), 0, precision)
     # The lower half of guess G guess^T needs only the lower half of guess G, which is tiny off
     # its diagonal. `defect` bounds the Frobenius distance of the former from the identity.
-    half = guess.times(gram, point, lower=True)
+    half = guess.times(gram, precision, lower=True)
     beside = n * Balls(np.tril(half.mid, -1), half.radius).size * guess.size
     diagonal = Balls(half.mid.diagonal() * guess.mid.diagonal() - one**2).size
     defect = Fraction(n * (beside + diagonal), one**2)
     if defect > Fraction(1, 4):
         raise Undecided
-    return Balls(guess.mid, math.ceil(2 * defect * n * guess.size), point)
+    return Balls(guess.mid, math.ceil(2 * defect * n * guess.size), precision)
 
 
-def _eliminate(lower: Integers, point: int, least_pivot: int) -> Integers:
-    """Nearly that T, from the lower half of G, by halves. Both have `point` fractional bits."""
+def _eliminate(lower: Integers, precision: int, least_pivot: int) -> Integers:
+    """Nearly that T, from the lower half of G, by halves. Both have `precision` fractional bits."""
     if len(lower) == 1:
         if lower[0, 0] < least_pivot:
             raise _SmallPivot
-        return np.array([[math.isqrt((1 << 3 * point) // int(lower[0, 0]))]], object)
+        return np.array([[math.isqrt((1 << 3 * precision) // int(lower[0, 0]))]], object)
     half = len(lower) // 2
-    first = _eliminate(lower[:half, :half], point, least_pivot)
-    across = product(lower[half:, :half], first.T, point)
-    rest = lower[half:, half:] - product(across, across.T, point, lower=True)
-    second = _eliminate(rest, point, least_pivot)
-    corner = product(second, -product(across, first, point), point)
-    if largest(corner).bit_length() > 2 * point:  # it would drown the precision, and grow on
+    first = _eliminate(lower[:half, :half], precision, least_pivot)
+    across = product(lower[half:, :half], first.T, precision)
+    rest = lower[half:, half:] - product(across, across.T, precision, lower=True)
+    second = _eliminate(rest, precision, least_pivot)
+    corner = product(second, -product(across, first, precision), precision)
+    if largest(corner).bit_length() > 2 * precision:  # it would drown the precision, and grow on
         raise Undecided
     return np.block([[first, np.zeros(corner.T.shape, object)], [corner, second]])

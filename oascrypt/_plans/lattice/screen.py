@@ -16,7 +16,7 @@ from ..._constants import MAX_DUAL_LIMBS
 from ..._exact.balls import Balls, largest, require_flint
 from ..._exact.interval import Arithmetic
 from .gram_schmidt import Metric, is_identity, not_positive_definite
-from .sizes import SKEWED, limbs_for, point_for
+from .sizes import SKEWED, fraction_limbs_for, limbs_for
 from .steps import WIDEST, Budgets
 from .widths import TOO_WIDE, is_unreduced, too_narrow
 
@@ -28,7 +28,7 @@ _CLEARLY = 1 - Fraction(1, 2**12)  # a step that is nearer the limit is left to 
 _WORD_BITS = 61  # the most that a guess is scaled to
 _FINE_BITS = 24  # beyond the sizes at hand, so that rounding a guess hardly lengthens its row
 _BLOCK = 128  # rows that are multiplied at a time
-_POINT = 50  # the bits to which a guess is checked
+_CHECK_BITS = 50  # the bits to which a guess is checked
 _SETTLING = Fraction(1, 2**32)  # the most by which the set-up rounds a step's variance
 
 
@@ -36,8 +36,8 @@ def screen(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> None:
     """The rows must be independent."""
     if len(basis) < _LEAST_RANK:
         return
-    if metric.shape is not None:
-        _check_covariance(basis[0], metric.shape, metric.scale.square, budgets)
+    if metric.normalised is not None:
+        _check_covariance(basis[0], metric.normalised, metric.scale.square, budgets)
         if is_identity(basis):
             return
     with np.errstate(all="ignore"):
@@ -46,17 +46,17 @@ def screen(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> None:
     if not size * largest(basis) < _SUSPECT:
         for rows in sorted({min(_FIRST_ROWS, len(basis)), len(basis)}):
             _check_skew(basis[:rows], budgets)
-    if metric.shape is None and size < _HUGE:
+    if metric.normalised is None and size < _HUGE:
         _check_width(basis, guess, metric, budgets)
 
 
 def _check_covariance(
-    first: NDArray[np.int64], shape: NDArray[Any], scale: Fraction, budgets: Budgets
+    first: NDArray[np.int64], normalised: NDArray[Any], scale: Fraction, budgets: Budgets
 ) -> None:
     """By Cauchy and Schwarz, the first row b has a variance of at most b covariance b / |b|^4."""
     used = np.flatnonzero(first)
     row = first[used].astype(object)
-    along = row @ shape[np.ix_(used, used)] @ row
+    along = row @ normalised[np.ix_(used, used)] @ row
     variance = scale * Fraction(int(along.numerator), int(along.denominator) * (row @ row) ** 2)
     if variance <= 0:
         raise not_positive_definite()
@@ -80,7 +80,10 @@ def _check_skew(basis: NDArray[np.int64], budgets: Budgets) -> None:
     z = system.solve(short).numer_denom()[0].transpose()
     square = sum(x * x for x in (z * rows).entries())
     rest = math.isqrt(int(max(x * x for x in z.entries()) // square))
-    if point_for(budgets, columns, limbs_for(rest), budgets.least_width() ** 2) > MAX_DUAL_LIMBS:
+    if (
+        fraction_limbs_for(budgets, columns, limbs_for(rest), budgets.least_width() ** 2)
+        > MAX_DUAL_LIMBS
+    ):
         raise ValueError(SKEWED)
 
 
@@ -109,13 +112,13 @@ def _check_width(
 
 def _last_variance_at_most(guess: NDArray[np.float64], rows: NDArray[np.int64]) -> Fraction | None:
     """By the set-up's lemma, a step's width is the guess's, over a number within `defect` of 1."""
-    bits = max(_POINT, _WORD_BITS - math.frexp(abs(guess).max())[1])
+    bits = max(_CHECK_BITS, _WORD_BITS - math.frexp(abs(guess).max())[1])
     whole = map(int, np.ldexp(guess, bits).ravel().tolist())
     factor = Balls(np.fromiter(whole, object).reshape(guess.shape), 0, bits)
-    units = factor.times(Balls(rows.astype(object)), _POINT)
-    gram = units.times(units.transposed, _POINT, lower=True)
-    gram.mid[np.diag_indices(len(rows))] -= 1 << _POINT
-    defect = Fraction(len(rows) * (largest(gram.mid) + gram.radius), 1 << _POINT)
+    units = factor.times(Balls(rows.astype(object)), _CHECK_BITS)
+    gram = units.times(units.transposed, _CHECK_BITS, lower=True)
+    gram.mid[np.diag_indices(len(rows))] -= 1 << _CHECK_BITS
+    defect = Fraction(len(rows) * (largest(gram.mid) + gram.radius), 1 << _CHECK_BITS)
     if defect > Fraction(1, 4):
         return None
     width = Fraction(factor.mid[-1, -1], 1 << bits) / (1 - defect)
@@ -131,8 +134,8 @@ def _variances_at_least(guess: NDArray[np.float64], basis: NDArray[np.int64]) ->
     for end in range(_BLOCK, len(basis) + _BLOCK, _BLOCK):  # later rows have the multiple 0
         sums = _whole_dots(multiples[end - _BLOCK : end, :end], basis[:end].T)
         squares += (sums * sums).sum(axis=1).tolist()
-    own = multiples.diagonal().tolist()
-    return [Fraction(m**2, square or 1) for m, square in zip(own, squares, strict=True)]
+    diagonal = multiples.diagonal().tolist()
+    return [Fraction(m**2, square or 1) for m, square in zip(diagonal, squares, strict=True)]
 
 
 def _whole_dots(left: NDArray[np.int64], right: NDArray[np.int64]) -> NDArray[Any]:

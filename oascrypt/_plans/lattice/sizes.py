@@ -27,7 +27,7 @@ PAST_INT64 = "results could pass int64 at this width. Use a smaller one."
 class Sizes:
     """These are public, so they are coarse."""
 
-    point: int  # limbs below the binary point
+    fraction_limbs: int  # limbs below the binary point
     whole: int  # limbs of the rest
     centre_bits: int  # centres are under 2^centre_bits in size
 
@@ -55,8 +55,8 @@ def choose_sizes(
     quick = (b for b in fitting if b >= min(USUAL_CENTRE_BITS, fitting[0]) and rest(b) < _room(2))
     bits = next(quick, fitting[0])
     whole = limbs_for(rest(bits))
-    point = point_for(budgets, columns, whole, noise.variance)
-    return Sizes(point, whole, bits)
+    fraction_limbs = fraction_limbs_for(budgets, columns, whole, noise.variance)
+    return Sizes(fraction_limbs, whole, bits)
 
 
 def limbs_for(entry: Fraction | int) -> int:
@@ -69,7 +69,7 @@ def _room(whole: int) -> int:
     return 1 << 31 + LIMB_BITS * (whole - 1)
 
 
-def point_for(budgets: Budgets, columns: int, whole: int, variance: Fraction) -> int:
+def fraction_limbs_for(budgets: Budgets, columns: int, whole: int, variance: Fraction) -> int:
     error = fixed_point_error(budgets.rank, columns, whole, variance)
     return -(-numbers.bits_of(budgets.step * budgets.rank / 8 / error) // LIMB_BITS)
 

@@ -62,9 +62,9 @@ class StepNoise:
     @property
     def reach(self) -> int:
         """The most widths by which a step can end from its centre, with a hundredth to spare."""
-        y, x = (max(map(abs, own.noise.support)) for own in (self.y, self.second.x))
+        y, x = (max(map(abs, smooth.noise.support)) for smooth in (self.y, self.second.x))
         width = Fraction(math.isqrt(math.floor(self.variance * 2**16)), 2**8)
-        near = (Fraction(y, 2**self.y.point) + 2) / width
+        near = (Fraction(y, 2**self.y.fraction_bits) + 2) / width
         return math.ceil((near + Fraction(x, 2**self.second.exponent)) * Fraction(101, 100))
 
 

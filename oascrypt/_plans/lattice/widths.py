@@ -60,7 +60,7 @@ def too_narrow(
     `settled` with it. If the basis is `unreduced`, another may have no step so narrow.
     """
     needed = budgets.least_width() ** 2 / low  # the scale at which the narrowest step would do
-    if metric.shape is not None:
+    if metric.normalised is not None:
         name, advice = "covariance", f"Multiply it by {_figures(needed / metric.scale.square)}"
     elif metric.as_variance:
         name, advice = "variance", f"Use variance={_figures(needed)}"
@@ -77,7 +77,7 @@ def too_narrow(
     return ValueError(
         f"{name} is too small for this basis and these bounds. {advice} or more{other}"
         + " No relative_bound would allow this one." * (not bits)
-        + " Or reduce the basis, as with LLL." * (unreduced and metric.shape is None)
+        + " Or reduce the basis, as with LLL." * (unreduced and metric.normalised is None)
     )
 
 

@@ -26,45 +26,47 @@ class Factors:
     roots: list[ComplexBalls]  # by level, from the lowest
     ratios: list[ComplexBalls]  # by level, from the lowest, and then by row
     variances: Balls  # of each step, as a column
-    condition: int  # at least the norm of the shape's inverse
+    condition: int  # at least the norm of the normalised covariance's inverse
     # Each combination has the axes (part, term, root). These give a row's target, from the centre
     # and the z of the rows before it, and a column of the point, from every z.
     targets: list[ComplexBalls]
     outputs: list[ComplexBalls]
 
 
-def factorise(basis: NDArray[np.int64], shape: NDArray[Any] | None, point: int) -> Factors:
+def factorise(basis: NDArray[np.int64], normalised: NDArray[Any] | None, precision: int) -> Factors:
     degree = basis.shape[-1]
-    roots = roots_by_level(degree, point)
+    roots = roots_by_level(degree, precision)
     inverse, condition = None, 1
-    if shape is not None:
-        inverse = _inverse(evaluate(shape, roots, point))
+    if normalised is not None:
+        inverse = _inverse(evaluate(normalised, roots, precision))
         trace = inverse.rearranged(np.moveaxis(inverse.mid[:1].diagonal(0, 1, 2), -1, 1))
         condition = int(trace.summed(-2).settled(0, ROOT).max()) + 1
-    values = evaluate(basis, roots, point)
+    values = evaluate(basis, roots, precision)
     lengths, targets = _orthogonalise(values, inverse)
     trees = []
     for done, length in enumerate(reversed(lengths)):
         report("trees", done, len(lengths))
         trees.append(_tree(length))
     leaves = ComplexBalls.joined([leaves for leaves, _ in trees], -2)
-    variances = Balls(leaves.mid[0], leaves.radius, point).reciprocals()
+    variances = Balls(leaves.mid[0], leaves.radius, precision).reciprocals()
     return Factors(
         roots,
         [ratios[level] for level in range(len(roots)) for _, ratios in trees],
-        Balls(variances.mid.repeat(min(2, degree), axis=0), variances.radius, point),
+        Balls(variances.mid.repeat(min(2, degree), axis=0), variances.radius, precision),
         condition,
         targets[::-1],
         [values[..., ::-1, column, :] for column in range(basis.shape[1])],
     )
 
 
-def _inverse(shape: ComplexBalls) -> ComplexBalls:
-    """By Gauss and Jordan, at every root. The pivots are all positive if the shape is."""
-    size = shape.mid.shape[_ROWS]
-    identity = np.zeros_like(shape.mid)
-    identity[0] = np.eye(size, dtype=object)[..., None] << shape.point
-    rows = ComplexBalls.joined([shape, ComplexBalls(identity, 0, shape.point)], _COLUMNS)
+def _inverse(normalised: ComplexBalls) -> ComplexBalls:
+    """By Gauss and Jordan, at every root. The pivots are all positive if the matrix is."""
+    size = normalised.mid.shape[_ROWS]
+    identity = np.zeros_like(normalised.mid)
+    identity[0] = np.eye(size, dtype=object)[..., None] << normalised.precision
+    rows = ComplexBalls.joined(
+        [normalised, ComplexBalls(identity, 0, normalised.precision)], _COLUMNS
+    )
     for passed in range(size):  # each clears the first column, and moves the first row to the end
         report("covariance", passed, size)
         pivot = rows[..., :1, :1, :].real
@@ -84,7 +86,8 @@ def _orthogonalise(
     for done in range(count):
         report("Gram-Schmidt", done, count)
         first, rows = rows[..., :1, :, :], rows[..., 1:, :, :]
-        weighted = first.conjugate  # the product of x and y is conj(y) shape^-1 x, with x a column
+        # The inner product of x and y is conj(y) normalised^-1 x, with x a column.
+        weighted = first.conjugate
         if inverse is not None:
             weighted = (weighted.rearranged(weighted.mid.swapaxes(1, 2)) * inverse).summed(_ROWS)
         length = (first * weighted).real.summed(_COLUMNS)

@@ -61,26 +61,26 @@ def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets)
     """Enough for most bases. Each level of a tree, each row and each pivot costs some bits."""
     rows, columns, degree = basis.shape
     entries = max(largest(basis) ** 2, math.ceil(metric.scale.square)).bit_length()
-    pivots = 0 if metric.shape is None else columns
+    pivots = 0 if metric.normalised is None else columns
     passes: int = 2 * degree.bit_length() + rows + pivots
     return numbers.bits_of(budgets.step) + 160 + 2 * entries + 8 * passes
 
 
 def _plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision: int) -> RingPlan:
     _, columns, degree = basis.shape
-    data = factorise(basis, metric.shape, precision)
+    data = factorise(basis, metric.normalised, precision)
     noise = choose_noise(data.variances, metric, budgets, ROOT)
     allowed = allowance(budgets, noise.variance)
     sizes = choose_sizes(degree, data, metric, noise, allowed.error)
-    limbs = sizes.point + sizes.whole
+    limbs = sizes.fraction_limbs + sizes.whole
     if limbs > MAX_DUAL_LIMBS:
         raise ValueError(_SKEWED)
 
     def table(arrays: list[ComplexBalls]) -> NDArray[Any]:
         rows = []
-        for done, own in enumerate(arrays):
+        for done, array in enumerate(arrays):
             report("tables", done, len(arrays))
-            rows.append(own.settled(LIMB_BITS * limbs, ROOT).reshape(len(own.mid), -1))
+            rows.append(array.settled(LIMB_BITS * limbs, ROOT).reshape(len(array.mid), -1))
         return np.hstack(rows) if rows else np.zeros((1, 0), object)
 
     factors = step_factors(data.variances, metric, noise, LIMB_BITS * limbs, ROOT)

@@ -18,29 +18,34 @@ from ..._host.progress import report
 ROOT = 3  # for `settled`: sqrt(2) lies in the field of these roots, and sqrt(3) does not
 
 
-def roots_by_level(degree: int, point: int) -> list[ComplexBalls]:
+def roots_by_level(degree: int, precision: int) -> list[ComplexBalls]:
     """Entry l has the first 2^l roots of x^(2^(l + 2)) + 1. The next 2^l are their negatives."""
-    context = gmpy2.context(precision=point + 8)  # so each is within a unit, even once cut off
+    context = gmpy2.context(precision=precision + 8)  # so each is within a unit, even once cut off
 
     def level(pairs: int) -> ComplexBalls:
         unit = context.div_2exp(context.const_pi(), pairs.bit_length() + 1)
         waves = [context.sin_cos(context.mul(unit, 4 * j + 1)) for j in range(pairs)]
         exact = [[gmpy2.mpq(wave[part]) for wave in waves] for part in (1, 0)]
-        return ComplexBalls(ComplexBalls.of_parts(np.array(exact, object), point).mid, 2, point)
+        return ComplexBalls(
+            ComplexBalls.of_parts(np.array(exact, object), precision).mid, 2, precision
+        )
 
     return [level(1 << bits) for bits in range(degree.bit_length() - 2)]
 
 
-def evaluate(polynomials: NDArray[Any], roots: list[ComplexBalls], point: int) -> ComplexBalls:
+def evaluate(polynomials: NDArray[Any], roots: list[ComplexBalls], precision: int) -> ComplexBalls:
     """The last axis turns from coefficients into values."""
     exact = polynomials.astype(object)
     parts = np.split(exact, 2, axis=-1) if exact.shape[-1] > 1 else [exact, 0 * exact]
-    values = ComplexBalls.of_parts(np.stack(parts)[..., None], point)
-    for level, own in enumerate(roots):  # row p stands for the indices that are p modulo the rows
+    values = ComplexBalls.of_parts(np.stack(parts)[..., None], precision)
+    # Row p stands for the indices that are p modulo the number of rows.
+    for level, twiddles in enumerate(roots):
         report("transform", level, len(roots))
         half = values.mid.shape[-2] // 2
         even = values[..., :half, :]
-        odd = values[..., half:, :] * own.rearranged(own.mid.reshape(2, *[1] * exact.ndim, -1))
+        odd = values[..., half:, :] * twiddles.rearranged(
+            twiddles.mid.reshape(2, *[1] * exact.ndim, -1)
+        )
         values = ComplexBalls.joined([even + odd, even - odd], -1)
     return values[..., 0, :]
 

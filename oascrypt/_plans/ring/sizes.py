@@ -59,16 +59,18 @@ def choose_sizes(
         """At least the length of every polynomial on the way."""
         lengths = [root_n * 2**bits] * columns
         for gains in targets:
-            lengths.append(stray + sum(g * own for g, own in zip(gains, lengths, strict=True)))
+            lengths.append(
+                stray + sum(g * length for g, length in zip(gains, lengths, strict=True))
+            )
         return 1 + max(*lengths, root_n * result(bits))
 
     def limbs(bits: int) -> tuple[int, int]:
         length = longest(bits)
         whole = next(w for w in count(2) if root_n * length < _room(w))
 
-        def suffices(point: int) -> bool:
-            each = Fraction(3, 2) * (point + whole + 1) + length / 2 ** (LIMB_BITS * whole)
-            unit = each * degree / 2 ** (LIMB_BITS * point)
+        def suffices(fraction_limbs: int) -> bool:
+            each = Fraction(3, 2) * (fraction_limbs + whole + 1) + length / 2 ** (LIMB_BITS * whole)
+            unit = each * degree / 2 ** (LIMB_BITS * fraction_limbs)
             in_a_centre = unit * (Fraction(3, 2) * gain + rows + columns + 4)
             in_the_point = unit * (2 * basis_gain + rows + 1)
             return bool(in_a_centre <= allowed and in_the_point < Fraction(1, 2))

@@ -26,10 +26,10 @@ _GRID_BITS = 48  # below the budget, to which the table's weights are rounded
 
 @dataclass(frozen=True)
 class Smooth:
-    """The noise is `noise` / 2^point. Both errors are in total variation."""
+    """The noise is `noise` / 2^fraction_bits. Both errors are in total variation."""
 
     noise: Noise
-    point: int
+    fraction_bits: int
     table_error: Fraction
     bits_error: Fraction  # all that is not the table's
 
@@ -141,10 +141,10 @@ def _groups(density: Density, levels: list[Fraction], tolerance: Fraction) -> li
 
     groups = []
     for first in range(0, len(levels), 8):
-        own = levels[first : first + 8]
-        high, low = need(own[0]), need(own[4]) if own[4:] else 0
+        eight = levels[first : first + 8]
+        high, low = need(eight[0]), need(eight[4]) if eight[4:] else 0
         pairs = (high - low) // 2
-        groups.append(Bits(len(own), high - 2 * pairs, pairs))
+        groups.append(Bits(len(eight), high - 2 * pairs, pairs))
     return groups
 
 

@@ -19,7 +19,7 @@ Reader: TypeAlias = Callable[[Any, Any], tuple[NDArray[np.int64], NDArray[Any] |
 
 
 class Arguments(NamedTuple):
-    """Over a ring, the basis and the metric's shape have a third axis, of coefficients."""
+    """Over a ring, the basis and the covariance have a third axis, of coefficients."""
 
     basis: NDArray[np.int64]
     metric: Metric
@@ -58,7 +58,7 @@ def stored_arguments(state: dict[str, Any]) -> Arguments:
         lines = read_matrix(text)
         return lines.reshape(-1, state["columns"], lines.shape[1]) if "columns" in state else lines
 
-    basis, shape = read(state["basis"]).astype(np.int64), state["shape"]
-    metric = Metric(Variance(state["square"], state["from_s"]), shape and read(shape))
+    basis, normalised = read(state["basis"]).astype(np.int64), state["shape"]
+    metric = Metric(Variance(state["square"], state["from_s"]), normalised and read(normalised))
     budgets = Budgets(basis[:, 0].size, state["tv_bound"], state["relative_bound"])
     return Arguments(basis, metric, budgets)

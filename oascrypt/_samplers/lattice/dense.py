@@ -67,14 +67,14 @@ def lattice_design(
     **widths: Any,
 ) -> "LatticeDesign":
     require_flint()
-    given = read_arguments("lattice", read_dense, basis, tv_bound, relative_bound, **widths)
-    return LatticeDesign(given, kernel or chosen_kernel())
+    arguments = read_arguments("lattice", read_dense, basis, tv_bound, relative_bound, **widths)
+    return LatticeDesign(arguments, kernel or chosen_kernel())
 
 
 class LatticeDesign(PointDesign):
-    def __init__(self, given: Arguments, kernel: str) -> None:
-        plan = lattice_plan(*given)
-        super().__init__(given, plan, kernel)
+    def __init__(self, arguments: Arguments, kernel: str) -> None:
+        plan = lattice_plan(*arguments)
+        super().__init__(arguments, plan, kernel)
         self.form = lattice_form(self.basis, plan, self.engine.forms)
         self.core = _core.Lattice(kernel, self.form)
 

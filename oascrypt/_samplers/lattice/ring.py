@@ -67,14 +67,14 @@ def ring_design(
     kernel: str | None = None,
     **widths: Any,
 ) -> "RingDesign":
-    given = read_arguments("ring_lattice", read_ring, basis, tv_bound, relative_bound, **widths)
-    return RingDesign(given, kernel or chosen_kernel())
+    arguments = read_arguments("ring_lattice", read_ring, basis, tv_bound, relative_bound, **widths)
+    return RingDesign(arguments, kernel or chosen_kernel())
 
 
 class RingDesign(PointDesign):
-    def __init__(self, given: Arguments, kernel: str) -> None:
-        plan = ring_plan(*given)
-        super().__init__(given, plan, kernel)
+    def __init__(self, arguments: Arguments, kernel: str) -> None:
+        plan = ring_plan(*arguments)
+        super().__init__(arguments, plan, kernel)
         self.form = ring_form(self.basis.shape, plan, self.engine.forms)
         self.core = _core.Ring(kernel, self.form)
 
