@@ -19,7 +19,7 @@ class RingForm:
     """The fields of an oas_ring, and the sums of digits that give X and each word of Y."""
 
     shape: tuple[int, ...]  # rows, columns and degree
-    point: int
+    fraction_limbs: int
     first: int
     roots: NDArray[np.uint64]  # each table has a row for each limb
     ratios: NDArray[np.uint64]
@@ -40,12 +40,12 @@ class RingForm:
 
 
 def ring_form(shape: tuple[int, ...], plan: RingPlan, forms: Sequence[Form]) -> RingForm:
-    limbs = plan.sizes.point + plan.sizes.whole
+    limbs = plan.sizes.fraction_limbs + plan.sizes.whole
     repeated = [np.tile(level, max(1, MAX_LANES // level.shape[1])) for level in plan.roots]
-    first, sums = step_sums(plan.noise, forms, plan.sizes.point)
+    first, sums = step_sums(plan.noise, forms, plan.sizes.fraction_limbs)
     return RingForm(
         shape,
-        plan.sizes.point,
+        plan.sizes.fraction_limbs,
         first,
         _constants(np.hstack([np.zeros((2, 0), object), *repeated]), limbs),
         _constants(plan.ratios, limbs),

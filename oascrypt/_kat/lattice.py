@@ -68,12 +68,12 @@ def _ring_design(given: Parameters, kernel: str) -> RingDesign:
 def _shared_plan(design: Design) -> dict[str, Any]:
     noise = design.noise
     return {
-        "point": noise.y.point,
+        "point": noise.y.fraction_bits,
         "y": noise_fields(noise.y.noise),
         "variance": str(noise.variance),
         "exponent": noise.second.exponent,
         "x": noise_fields(noise.second.x.noise),
-        "fractionLimbs": design.sizes.point,
+        "fractionLimbs": design.sizes.fraction_limbs,
         "centerBits": design.centre_bits,
     }
 

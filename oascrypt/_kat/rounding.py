@@ -45,7 +45,7 @@ def _design(given: Parameters, kernel: str) -> RounderDesign:
 
 def _plan(design: RounderDesign) -> dict[str, Any]:
     plan, widths = design.plan, design.plan.widths
-    fields = {"point": plan.y.point, "y": noise_fields(plan.y.noise)}
+    fields = {"point": plan.y.fraction_bits, "y": noise_fields(plan.y.noise)}
     if widths:
         fields |= {
             "variance": str(plan.variance),

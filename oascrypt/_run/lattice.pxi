@@ -48,7 +48,8 @@ cdef class Lattice(Steps):
     def __cinit__(self, str kernel, given):
         cdef oas_lattice *form = &self.form
         self.table = given.table
-        form[0] = oas_lattice(rank=self.table.shape[0], columns=given.columns, point=given.point,
+        form[0] = oas_lattice(rank=self.table.shape[0], columns=given.columns,
+                              point=given.fraction_limbs,
                               limbs=given.limbs, whole=given.whole, windows=self.words - 1,
                               first=given.first, table=&self.table[0, 0, 0])
         require(2 <= form.point <= form.limbs <= OAS_MAX_DUAL_LIMBS and 2 <= form.whole <= form.limbs

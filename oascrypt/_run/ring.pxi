@@ -17,12 +17,14 @@ cdef class Ring(Steps):
         cdef oas_ring *form = &self.form
         cdef size_t limbs = len(given.factors), values, levels, terms
         form.rows, form.columns, form.degree = given.shape
-        form.point, form.whole, form.matrix_limbs = given.point, limbs - given.point, len(given.matrix)
+        form.point, form.whole = given.fraction_limbs, limbs - given.fraction_limbs
+        form.matrix_limbs = len(given.matrix)
         form.first, form.windows = given.first, self.words - 1
         require(0 < form.rows <= form.columns <= OAS_MAX_RING_COLUMNS
                 and 0 < form.degree <= 2 << OAS_MAX_RING_LEVELS and form.degree & form.degree - 1 == 0
                 and 0 < form.point < limbs <= form.matrix_limbs <= OAS_MAX_DUAL_LIMBS
-                and 0 < given.first + form.windows <= given.point + 1, "a ring of the wrong shape")
+                and 0 < given.first + form.windows <= given.fraction_limbs + 1,
+                "a ring of the wrong shape")
         self.steps, self.entries = form.rows * form.degree, form.columns * form.degree
         self.most = max(1, BATCH_ENTRIES // self.entries)
 

@@ -105,7 +105,7 @@ def _dense_lattices(kernel: str) -> Iterator[_Run]:
     form = LatticeForm(
         table=_words((rank, planes, stride), keep=_TWO_LIMBS),
         columns=7,
-        point=3,
+        fraction_limbs=3,
         limbs=7,
         whole=2,
         first=1,
@@ -125,7 +125,7 @@ def _ring_lattices(kernel: str) -> Iterator[_Run]:
     roots = np.array([[row[0]] * stride for row in table.tolist()], np.uint64)  # so they repeat
     form = RingForm(
         shape=(1, 1, degree),
-        point=2,
+        fraction_limbs=2,
         first=1,
         roots=roots,
         ratios=table,

@@ -37,10 +37,10 @@ class PointDesign(Design):
     core: _core.Steps
     _offered = False
 
-    def __init__(self, given: Arguments, plan: LatticePlan | RingPlan, kernel: str) -> None:
-        self.basis, metric, self.budgets = given
+    def __init__(self, arguments: Arguments, plan: LatticePlan | RingPlan, kernel: str) -> None:
+        self.basis, metric, self.budgets = arguments
         self.scale = metric.scale
-        self.shape = None if metric.shape is None else write_matrix(metric.shape)
+        self.normalised = None if metric.normalised is None else write_matrix(metric.normalised)
         self.noise, self.sizes, self.certificate = plan.noise, plan.sizes, plan.certificate
         self.point_shape = self.basis.shape[1:]  # (m,), or (m, n) over a ring
         self.steps = self.budgets.rank  # draws of noise for each point
@@ -57,10 +57,11 @@ class PointDesign(Design):
         """The lines of `text` from the basis on."""
         noise, name = self.noise, "s" if self.scale.from_s else "sigma"
         return (
-            f"{write_matrix(self.basis)}{name} {hexadecimal(self.scale.square)}\n{self.shape or ''}"
-            f"point {noise.y.point:x}\n{noise.y.noise.text()}"
+            f"{write_matrix(self.basis)}{name} {hexadecimal(self.scale.square)}\n"
+            f"{self.normalised or ''}"
+            f"point {noise.y.fraction_bits:x}\n{noise.y.noise.text()}"
             f"widths {hexadecimal(noise.variance)} {noise.second.exponent:x} "
-            f"{self.sizes.point:x}\n{noise.second.x.noise.text()}"
+            f"{self.sizes.fraction_limbs:x}\n{noise.second.x.noise.text()}"
         )
 
     def shared_state(self) -> dict[str, Any]:
@@ -69,7 +70,7 @@ class PointDesign(Design):
             "basis": write_matrix(self.basis),
             "square": self.scale.square,
             "from_s": self.scale.from_s,
-            "shape": self.shape,
+            "shape": self.normalised,
             "tv_bound": self.budgets.tv_bound,
             "relative_bound": self.budgets.relative_bound,
         }
@@ -94,13 +95,14 @@ class PointDesign(Design):
         return _core.Points(self.core, repeated, False, out, reciprocal)
 
     def read_centres(self, center: Any) -> NDArray[Any]:
-        own = self.point_shape
-        centres = np.zeros(own, np.int64) if center is None else secret_array(center, "center")
-        if centres.shape[-len(own) :] != own:
-            wanted = f"shape {own}" if own[1:] else f"length {own[0]}"
+        shape = self.point_shape
+        centres = np.zeros(shape, np.int64) if center is None else secret_array(center, "center")
+        if centres.shape[-len(shape) :] != shape:
+            wanted = f"shape {shape}" if shape[1:] else f"length {shape[0]}"
             raise ValueError(
                 f"center must have {wanted}, as the rows of the basis do, or shape "
-                f"(..., {', '.join(map(str, own))}) for one centre each, got shape {centres.shape}."
+                f"(..., {', '.join(map(str, shape))}) for one centre each, "
+                f"got shape {centres.shape}."
             )
         return centres
 
