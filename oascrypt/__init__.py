@@ -6,6 +6,7 @@ from ._readers.published import read_table
 from ._run.kernels import available_kernels
 from ._samplers.factories import discrete, gaussian
 from ._samplers.lattice import LatticeSampler, lattice, ring_lattice
+from ._samplers.loss import Loss, loss
 from ._samplers.rejection import Rejection, rejection
 from ._samplers.rounder import Rounder, rounder
 from ._samplers.sampler import Sampler
@@ -20,6 +21,7 @@ __all__ = [
     "Certificate",
     "FixedWeightSampler",
     "LatticeSampler",
+    "Loss",
     "Rejection",
     "Rounder",
     "Sampler",
@@ -33,6 +35,7 @@ __all__ = [
     "gaussian",
     "kat",
     "lattice",
+    "loss",
     "read_table",
     "rejection",
     "ring_lattice",
