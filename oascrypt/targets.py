@@ -9,6 +9,7 @@ from ._targets.families import (
     Hypergeometric,
 )
 from ._targets.gaussians import Gaussian, HalfGaussian, RoundedGaussian
+from ._targets.truncated import TruncatedGaussian
 
 __all__ = [
     "Benford",
@@ -20,6 +21,7 @@ __all__ = [
     "HalfGaussian",
     "Hypergeometric",
     "RoundedGaussian",
+    "TruncatedGaussian",
 ]
 
 for _name in __all__:  # pickles then hold the public names

@@ -42,7 +42,7 @@ def add_target(parser: ArgumentParser) -> None:
     add("--s", help="the width as s = sigma * sqrt(2 pi)")
     add("--variance", help="the width as sigma^2")
     add("--center", help="a Gaussian's centre (default 0)")
-    names = [*parameters.GAUSSIANS, *map(parameters.family_usage, parameters.FAMILIES)]
+    names = [*parameters.WITH_A_WIDTH, *map(parameters.family_usage, parameters.FAMILIES)]
     add("--target", metavar="NAME", help=f"one of {', '.join(names)} (default gaussian)")
     add(
         "--weights",

@@ -19,6 +19,7 @@ from .._tables.search import approximate
 from .._tables.table import Table
 from .._targets import families, gaussians
 from .._targets.target import Target, as_target
+from .._targets.truncated import TruncatedGaussian
 
 Parameters: TypeAlias = Mapping[str, Any]
 
@@ -29,6 +30,8 @@ KEYS = (*TARGET_KEYS, *DESIGN_KEYS, "table")
 DEFAULT_BUDGET = "2^-128"
 
 GAUSSIANS = ("gaussian", "half-gaussian", "rounded-gaussian")
+TRUNCATED = "truncated-gaussian"
+WITH_A_WIDTH = (*GAUSSIANS, f"{TRUNCATED}:LIMIT")  # as --target takes them
 FAMILIES: dict[str, Callable[..., Target]] = {
     "binomial": families.Binomial,
     "centered-binomial": families.CenteredBinomial,
@@ -52,16 +55,19 @@ def target_of(parameters: Parameters) -> Target:
     name, _, arguments = str(parameters.get("target", "gaussian")).partition(":")
     if name in FAMILIES:
         _only(parameters, TARGET_KEYS, "target")
-        given = arguments.split(",") if arguments else []
+        values = arguments.split(",") if arguments else []
         try:
-            inspect.signature(FAMILIES[name]).bind(*given)
+            inspect.signature(FAMILIES[name]).bind(*values)
         except TypeError:
             raise ValueError(f"write this target as {family_usage(name)}.") from None
-        return FAMILIES[name](*given)
-    if name not in GAUSSIANS or arguments:
+        return FAMILIES[name](*values)
+    if name == TRUNCATED and (not arguments or "," in arguments):
+        raise ValueError(f"write this target as {TRUNCATED}:LIMIT, and give its width by --sigma.")
+    if name != TRUNCATED and (name not in GAUSSIANS or arguments):
         raise ValueError(
             f"unknown target {reprlib.repr(parameters['target'])}. Choose "
-            f"{', '.join(GAUSSIANS)} (with --sigma), or {', '.join(map(family_usage, FAMILIES))}."
+            f"{', '.join(WITH_A_WIDTH)} (with --sigma), or "
+            f"{', '.join(map(family_usage, FAMILIES))}."
         )
     if sum(key in parameters for key in _WIDTH_KEYS) != 1:
         raise ValueError(
@@ -70,6 +76,8 @@ def target_of(parameters: Parameters) -> Target:
     bell = _bell(parameters)
     if name == "gaussian":
         return gaussians.Bell.read(**bell)
+    if name == TRUNCATED:
+        return TruncatedGaussian(limit=arguments, **bell)
     if "center" in parameters:
         raise ValueError(f"{name} takes a width, but no --center.")
     family = gaussians.HalfGaussian if name == "half-gaussian" else gaussians.RoundedGaussian
@@ -94,12 +102,13 @@ def recipe_of(parameters: Parameters) -> Recipe:
     divergence = parameters.get("divergence", "tv")
     if divergence != "tv" and sizes in ([], ["tvBound"]):
         raise ValueError(f"--divergence {divergence} needs --precision or --bound.")
+    is_gaussian = isinstance(target, (gaussians.Bell, gaussians.GaussianFamily))
     table = approximate(
         target,
         precision=parameters.get("precision"),
         bound=None if "precision" in parameters else parameters.get("bound", budget),
         divergence=divergence,
-        symmetric=parameters.get("symmetric", target._infinite and target._mirror() is not None),
+        symmetric=parameters.get("symmetric", is_gaussian and target._mirror() is not None),
         dyadic=parameters.get("dyadic", True),
     )
     return in_version(table_recipe(table, target), version)

@@ -195,7 +195,7 @@ class Bell(Target):
         return twice.numerator if twice.denominator == 1 and not self.half else None
 
 
-class _Shaped(Target):
+class GaussianFamily(Target):
     """A public Gaussian, which leaves to the `Bell` of its width whatever it does not redefine."""
 
     sigma: Sigma
@@ -247,7 +247,7 @@ class _Shaped(Target):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Gaussian(_Shaped):
+class Gaussian(GaussianFamily):
     """The discrete Gaussian: weight exp(-(x - center)^2 / (2 sigma^2)) on every integer x.
 
     In place of `sigma`, pass `s` = sigma * sqrt(2 pi), or the `variance` = sigma^2.
@@ -272,7 +272,7 @@ class Gaussian(_Shaped):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class HalfGaussian(_Shaped):
+class HalfGaussian(GaussianFamily):
     """Weight exp(-x^2 / (2 sigma^2)) on every integer x >= 0. It takes widths as `Gaussian`."""
 
     sigma: Sigma
@@ -282,7 +282,7 @@ class HalfGaussian(_Shaped):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class RoundedGaussian(_Shaped):
+class RoundedGaussian(GaussianFamily):
     """A continuous normal of mean 0 and deviation sigma, rounded to the nearest integer.
 
     An `s` or a `variance` is that of the continuous normal.

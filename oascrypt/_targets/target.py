@@ -14,6 +14,10 @@ from .._host.caller import first_warning_only
 
 MAX_OUTCOMES = 2**20
 MAX_EXACT_BITS = 2**28  # rational weights larger than this in all are enclosed instead
+USE_GAUSSIAN = (
+    "For a wide Gaussian, call gaussian(): the support of its certificate is a hard limit on its "
+    "samples."
+)
 
 Weighing: TypeAlias = tuple[dict[int, Interval], Interval]
 IntegerWeights: TypeAlias = tuple[Sequence[int], Sequence[int]]  # outcomes in order, and weights
@@ -86,8 +90,8 @@ def enclose(target: Target, bits: int, extra: Collection[int] = ()) -> Enclosure
 def check_outcomes(count: int, what: object) -> None:
     if count > MAX_OUTCOMES:
         raise ValueError(
-            f"{what} needs more than the limit of 2^20 outcomes. "
-            "For a wide Gaussian, call gaussian()."
+            f"{what} needs more than the limit of 2^20 outcomes, and so is too wide for one "
+            f"table. {USE_GAUSSIAN}"
         )
 
 
@@ -116,9 +120,9 @@ class Weights(Target):
         self._outcomes: list[int] = []
         self._weights: list[Fraction | int] = []
         with first_warning_only():
-            for x, given in pairs:
-                # The common case is kept cheap, for a million weights.
-                weight = given if type(given) is int and given >= 0 else _read_weight(x, given)
+            for x, weight in pairs:
+                if type(weight) is not int or weight < 0:  # so that a million ints stay cheap
+                    weight = _read_weight(x, weight)
                 if weight:
                     self._outcomes.append(x)
                     self._weights.append(weight)
@@ -149,9 +153,9 @@ class Weights(Target):
         return f"{len(self._weights)} given weights"
 
 
-def _read_weight(x: int, given: Any) -> Fraction:
+def _read_weight(x: int, value: Any) -> Fraction:
     name = f"the weight of outcome {numbers.brief(x)}"
-    weight = numbers.rational(given, name)
+    weight = numbers.rational(value, name)
     if weight < 0:
         raise ValueError(f"{name} is negative.")
     return weight
