@@ -9,10 +9,10 @@ from .._exact import numbers
 from .._host.lazy import lazy
 from .._plans.certificate import Certificate
 from .._run import _core, keys
-from .._run.engine import Engine
 from .._run.keys import Seed
 from .._run.preload import preload
 from .._run.stream import require_chacha20
+from .blocks import BlockReader
 from .nonces import Nonces
 
 _MAX_SPAWN = 2**20
@@ -23,10 +23,9 @@ _Self = TypeVar("_Self", bound="Keyed")
 preload()
 
 
-class Design(ABC):
+class Design(BlockReader, ABC):
     """All of a sampler but its stream. It never changes, so copies and children share it."""
 
-    engine: Engine
     certificate: Certificate
     shortcut: Any = None  # what the binding needs to draw one sample by itself
 
@@ -62,6 +61,21 @@ class Keyed(_core.Holder):
     def bits_used(self) -> int:
         """The random bits behind the samples that this sampler has handed out."""
         return self._design.engine.bits_at(self._pool.position)
+
+    @property
+    def block_bytes(self) -> int:
+        """The bytes that `transform` takes for each `block_samples` samples begun."""
+        return self._design.block_bytes
+
+    @property
+    def block_samples(self) -> int:
+        """The samples that one block of bytes gives."""
+        return self._design.block_samples
+
+    @property
+    def bytes_per_sample(self) -> int:
+        """The random bytes that each sample reads."""
+        return self._design.block_bytes // self._design.block_samples
 
     def spawn(self: _Self, n: int) -> list[_Self]:
         """n new independent samplers of this distribution, reproducible if this one is seeded.

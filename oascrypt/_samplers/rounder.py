@@ -76,21 +76,6 @@ class Rounder(Keyed, _core.RoundingDispenser):
     def __init__(self) -> None:
         raise TypeError("call oascrypt.rounder() to make a Rounder.")
 
-    @property
-    def block_bytes(self) -> int:
-        """The bytes that `transform` takes for each `block_samples` centres begun."""
-        return self._design.engine.core.unit_bytes
-
-    @property
-    def block_samples(self) -> int:
-        """The centres that one block of bytes serves."""
-        return self._design.engine.core.unit_steps
-
-    @property
-    def bytes_per_sample(self) -> int:
-        """The random bytes that each draw reads."""
-        return self.block_bytes // self.block_samples
-
     def with_seed(self, seed: Seed) -> "Rounder":
         """A new rounder of this design, as `seed=` would have made it, at almost no cost.
 
@@ -142,13 +127,7 @@ class Rounder(Keyed, _core.RoundingDispenser):
         """
         sink = self._sink(center, sigma, denominator, None)
         with random_bytes(data) as random:
-            needed = -(-sink.total // self.block_samples) * self.block_bytes
-            if len(random) != needed:
-                raise ValueError(
-                    f"data must be {needed} bytes for {sink.total} centres ({self.block_bytes} for "
-                    f"each {self.block_samples} begun), got {len(random)}."
-                )
-            self._design.engine.core.transform(random, sink)
+            self._design.transform(random, sink, "centre")
         result: NDArray[np.int64] = sink.result
         return result
 

@@ -14,7 +14,7 @@ from .._run import _core
 from .._run.engine import Engine
 from .keyed import Design, Keyed
 from .output import Output, dtype_of, empty, holds, plan_output, read_dtype, read_modulus, read_size
-from .transform import count_blocks, random_bytes, transform_walks
+from .transform import random_bytes, transform_walks
 
 
 class SumDesign(Design):
@@ -31,14 +31,6 @@ class SumDesign(Design):
         if holds(np.int64, *certificate.support):
             self.int64 = self.output(np.int64, None)
             self.shortcut = None if self.entries or self.stacked else self.int64.sums[0]
-
-    @property
-    def block_samples(self) -> int:
-        return self.engine.core.unit_steps
-
-    @property
-    def block_bytes(self) -> int:
-        return self.engine.core.unit_bytes
 
     def sums(self, output: Output, written: NDArray[Any], shape: tuple[int, ...]) -> _core.Sums:
         return _core.Sums(output.sums, written, math.prod(shape), self.stacked)
@@ -64,17 +56,17 @@ class Summed(Keyed, _core.Dispenser):
     _design: SumDesign
 
     @property
-    def block_bytes(self) -> int | None:
+    def block_bytes(self) -> int | None:  # type: ignore[override]
         """`transform` takes a multiple of this many bytes; None with `constant_time=False`."""
         return self._design.block_bytes if self._design.engine.constant_time else None
 
     @property
-    def block_samples(self) -> int | None:
+    def block_samples(self) -> int | None:  # type: ignore[override]
         """The samples that each `block_bytes` give; None with `constant_time=False`."""
         return self._design.block_samples if self._design.engine.constant_time else None
 
     @property
-    def bytes_per_sample(self) -> int | Fraction | None:
+    def bytes_per_sample(self) -> int | Fraction | None:  # type: ignore[override]
         """The random bytes that a sample reads: a Fraction only in stream version 2."""
         if not self._design.engine.constant_time:
             return None
@@ -102,8 +94,7 @@ class Summed(Keyed, _core.Dispenser):
         with random_bytes(data) as random:
             if not design.engine.constant_time:
                 return output.box(transform_walks(design.engine, output, random))
-            blocks = count_blocks(random, design.block_bytes, design.block_samples)
-            shape = (blocks * design.block_samples, *design.entries)
+            shape = (design.samples_in(random), *design.entries)
             written = output.empty(shape)
             sink = design.feeding(design.sums(output, written, shape))
             design.engine.core.transform(random, sink)

@@ -35,15 +35,6 @@ def random_bytes(data: Any) -> Iterator[memoryview]:
         _core.wipe(copy)
 
 
-def count_blocks(random: memoryview, block_bytes: int, block_samples: int) -> int:
-    if len(random) % block_bytes:
-        raise ValueError(
-            f"data must be a multiple of {block_bytes} bytes, which give {block_samples} "
-            f"sample{'s' * (block_samples > 1)}, got {len(random)}."
-        )
-    return len(random) // block_bytes
-
-
 def transform_walks(engine: Engine, output: Output, random: memoryview) -> NDArray[Any]:
     """All the samples that the tree engine completes, whose number shows only at the end."""
     if not engine.expected_bits:

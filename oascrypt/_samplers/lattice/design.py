@@ -114,11 +114,6 @@ class PointDesign(Design):
                 "nearby lattice point first."
             )
 
-    def bytes_for(self, points: int) -> int:
-        """What the engine reads for so many points, in its own whole blocks."""
-        core = self.engine.core
-        return -(-points * self.steps // core.unit_steps) * core.unit_bytes
-
     def _result_shape(self, size: Any, no_centre: bool) -> tuple[int, ...]:
         lengths = read_size(size, _NAME_THE_CENTRE)
         as_centre = not isinstance(size, tuple) and np.shape(size) == self.point_shape

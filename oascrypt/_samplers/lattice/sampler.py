@@ -1,6 +1,5 @@
 """`LatticeSampler`: points of a secret lattice, drawn from the Gaussian around secret centres."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -29,22 +28,6 @@ class LatticeSampler(Keyed):
 
     def __init__(self) -> None:
         raise TypeError("call oascrypt.lattice() or ring_lattice() to make a LatticeSampler.")
-
-    @property
-    def block_bytes(self) -> int:
-        """The bytes that `transform` takes for each `block_samples` points begun."""
-        return self._design.bytes_for(self.block_samples)
-
-    @property
-    def block_samples(self) -> int:
-        """The points that one block of bytes serves. It is 1 if 64 divides the rank."""
-        steps = self._design.engine.core.unit_steps
-        return steps // math.gcd(steps, self._design.steps)
-
-    @property
-    def bytes_per_sample(self) -> int:
-        """The random bytes that each point reads."""
-        return self.block_bytes // self.block_samples
 
     def sample(
         self, size: Any = None, *, center: ArrayLike | None = None, denominator: int | None = None
@@ -77,13 +60,7 @@ class LatticeSampler(Keyed):
         design = self._design
         with random_bytes(data) as random:
             sink = design.sink(None, center, denominator)
-            count = sink.total // design.steps
-            if len(random) != (needed := -(-count // self.block_samples) * self.block_bytes):
-                raise ValueError(
-                    f"data must be {needed} bytes for {count} centre{'s' * (count != 1)} "
-                    f"({self.block_bytes} for each {self.block_samples} begun), got {len(random)}."
-                )
-            design.engine.core.transform(random, sink)
+            design.transform(random, sink, "centre")
         return sink.result  # type: ignore[no-any-return]
 
     def derive(self, key: bytes | bytearray | memoryview, center: ArrayLike) -> NDArray[np.int64]:
