@@ -92,7 +92,7 @@ def integer(value: Any, name: str, least: int | None = None, most: int | None = 
         raise ValueError(f"{name} must be at least {brief(least)}{got(value)}.")
     if most is not None and value > most:
         raise ValueError(f"{name} must be at most {brief(most)}{got(value)}.")
-    if value.bit_length() > MAX_BITS:
+    if value.bit_length() > MAX_BITS and abs(value) != 1 << MAX_BITS:
         raise out_of_range(name, got(value))
     return int(value)
 

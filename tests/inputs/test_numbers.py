@@ -139,3 +139,9 @@ def test_a_bound_that_is_a_power_of_two_has_no_places():
 def test_what_is_not_one_real_number_is_refused_by_its_type(given):
     with pytest.raises(TypeError, match=r"^x must be a number"):
         numbers.rational(given, "x")
+
+
+def test_the_stated_limit_on_a_whole_number_is_itself_accepted():
+    assert numbers.integer(2**8192, "n") == numbers.integer("2^8192", "n") == 2**8192
+    with pytest.raises(ValueError, match="out of range"):
+        numbers.integer(2**8192 + 1, "n")
