@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .._exact import numbers
 from .._targets.target import MAX_OUTCOMES
 from .tokens import BLOCK_COMMENT, HASH_COMMENT
 
@@ -63,12 +64,16 @@ def check_shape(sheet: Sheet) -> None:
 
 def check_count(entries: int) -> None:
     if entries > MAX_OUTCOMES:
-        raise ValueError("the file has more entries than the limit of 2^20.")
+        raise too_many_entries(MAX_OUTCOMES)
+
+
+def too_many_entries(limit: int) -> ValueError:
+    return ValueError(f"the file has more entries than the limit of {numbers.brief(limit)}.")
 
 
 def read_sheet(text: str, hexadecimal: bool, flat: bool) -> Sheet:
     """With `flat`, every cell is an entry of its own."""
-    lines = list(_lines(text))
+    lines = list(content_lines(text))
     start = next((i for i, (_, line) in enumerate(lines) if _has_data(line, hexadecimal)), None)
     if start is None:
         return Sheet([], [], "")
@@ -77,7 +82,7 @@ def read_sheet(text: str, hexadecimal: bool, flat: bool) -> Sheet:
     data = lines[start:]
     check_count(len(data))
     delimiter = _delimiter(lines[start - 1][1] if start else "", [line for _, line in data])
-    rows = [Row(number, _split(line, number, delimiter)) for number, line in data]
+    rows = [Row(number, split_cells(line, number, delimiter)) for number, line in data]
     header = _header_above(lines[:start], delimiter, rows)
 
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
@@ -94,7 +99,7 @@ def read_sheet(text: str, hexadecimal: bool, flat: bool) -> Sheet:
     return Sheet(rows, header, delimiter)
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each row that is not blank, without comments, and the line on which it starts."""
     number = 1
     for line in _QUOTED_OR_COMMENT.sub(_disarmed, text).split("\n"):
@@ -162,7 +167,7 @@ def _header(number: int, line: str, delimiter: str) -> list[str]:
 
 def _cells(number: int, line: str, delimiter: str) -> list[str]:
     own = next((d for d in "\t;|," if d in line), " ") if delimiter == " " else delimiter
-    cells = _split(line, number, own)
+    cells = split_cells(line, number, own)
     return cells if own != " " or len(cells) <= 2 else []
 
 
@@ -188,7 +193,7 @@ def _named_columns(header: list[str], rows: list[Row]) -> list[int]:
     return []
 
 
-def _split(line: str, number: int, delimiter: str) -> list[str]:
+def split_cells(line: str, number: int, delimiter: str) -> list[str]:
     if delimiter == " ":
         return [cell.strip("\"'") for cell in line.split()]
     try:

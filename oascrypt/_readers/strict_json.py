@@ -25,25 +25,29 @@ _NOT_NUMBERS = {
 
 
 def parse(text: str) -> Any:
-    depth = 0
+    return _load(
+        text,
+        parse_int=lambda digits: int(digits if len(digits) < 20 else _exact(digits)),
+        parse_float=_exact,
+        parse_constant=_exact,
+    )
+
+
+def list_spans(text: str) -> dict[str, tuple[int, int]]:
+    """Where each list that is a field of the outermost object starts and ends in the text."""
+    _load(text, parse_int=len, parse_float=len, parse_constant=len)  # for its syntax alone
+    spans: dict[str, tuple[int, int]] = {}
+    depth, start, name = 0, 0, ""
     for match in _STRING_OR_BRACKET.finditer(text):
-        first = text[match.start()]
-        depth += (first in "[{") - (first in "]}")
-        if depth > MAX_DEPTH:
-            line = text.count("\n", 0, match.start()) + 1
-            raise ValueError(f"line {line}: nested deeper than the limit of {MAX_DEPTH}.")
-    try:
-        return json.loads(
-            text,
-            parse_int=lambda digits: int(digits if len(digits) < 20 else _exact(digits)),
-            parse_float=_exact,
-            parse_constant=_exact,
-            object_pairs_hook=_distinct,
-        )
-    except json.JSONDecodeError as error:
-        raise ValueError(
-            f"line {error.lineno}: not valid JSON, or cut short ({error.msg})."
-        ) from None
+        token = match[0]
+        depth += (token in "[{") - (token in "]}")
+        if depth == 1 and token.startswith('"'):
+            name = json.loads(token)
+        elif depth == 2 and token == "[":
+            start = match.start()
+        elif depth == 1 and token == "]":
+            spans[name] = start, match.end()
+    return spans
 
 
 def fields(
@@ -99,6 +103,22 @@ def bounds_fields(bounds: Bounds) -> dict[str, str]:
     """Each end as an exact fraction, or "inf"."""
     ends = {"lower": bounds.lower, "upper": bounds.upper}
     return {name: str(end if isinstance(end, float) else mpq(end)) for name, end in ends.items()}
+
+
+def _load(text: str, **number_parsers: Any) -> Any:
+    depth = 0
+    for match in _STRING_OR_BRACKET.finditer(text):
+        first = text[match.start()]
+        depth += (first in "[{") - (first in "]}")
+        if depth > MAX_DEPTH:
+            line = text.count("\n", 0, match.start()) + 1
+            raise ValueError(f"line {line}: nested deeper than the limit of {MAX_DEPTH}.")
+    try:
+        return json.loads(text, object_pairs_hook=_distinct, **number_parsers)
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"line {error.lineno}: not valid JSON, or cut short ({error.msg})."
+        ) from None
 
 
 def _exact(text: str) -> Fraction:

@@ -12,17 +12,38 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# How the binary files begin that people pass by mistake, and what to do about each.
+_BINARY = {
+    b"PK\x03\x04": "It is a spreadsheet, an .npz or another zip archive. Save it as CSV or .npy.",
+    b"\x1f\x8b": "It is compressed by gzip. Unpack it first.",
+    b"\x93NUMPY": "It is an .npy file. Save it as CSV.",
+    b"\x80\x04\x95": "It is a pickle, which could run code if it were opened. Save it as CSV.",
+    b"\x80\x05\x95": "It is a pickle, which could run code if it were opened. Save it as CSV.",
+}
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """The text of a file, or of standard input for "-", with newlines as \\n."""
+    return as_text(read_bytes(path, MAX_BYTES))
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """All of a file, or of standard input for "-". `limit` is a whole number of MiB, in bytes."""
     if path == "-":
-        data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        data = sys.stdin.buffer.read(limit + 1)
     else:
         with open(os.fspath(path), "rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise ValueError("the file is over the limit of 32 MiB.")
+            data = file.read(limit + 1)
+    if len(data) > limit:
+        raise ValueError(f"the file is over the limit of {limit >> 20} MiB.")
+    return data
+
+
+def as_text(data: bytes) -> str:
+    """What `read_text` makes of a file's bytes."""
+    for start, advice in _BINARY.items():
+        if data.startswith(start):
+            raise ValueError(f"the file is not text. {advice}")
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise ValueError("the file is not text. From a spreadsheet, save it as CSV.")
