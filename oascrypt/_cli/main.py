@@ -1,43 +1,46 @@
 """Run one command, and report any failure in one line."""
 
-import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import NoReturn
 
+from .._host.system import STOP_SIGNALS
 from .._version import __version__
 from . import audit, design, export, kat, sample, timing
 from .arguments import Parser, without_seeds
+from .streams import forgiving_streams
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns 0 for success, 1 for a check that failed, and 2 for bad input."""
-    given = sys.argv[1:] if arguments is None else arguments
-    previous = signal.signal(signal.SIGTERM, _terminate)  # so that a partial file is removed
+    """Returns 0 for success, 1 for a check that found a fault, and 2 if the work was not done."""
+    words = sys.argv[1:] if arguments is None else arguments
+    with forgiving_streams(), _cleaning_up_on_signals():
+        try:
+            return _run(words)
+        except KeyboardInterrupt:
+            return 128 + signal.SIGINT
+        except OSError as error:
+            return _fail(f"{error.filename or 'output'}: {error.strerror or error}.", words)
+        except MemoryError as error:
+            return _fail(str(error) or "out of memory.", words)
+        except (ValueError, TypeError, RuntimeError) as error:
+            return _fail(str(error), words)
+        except Exception as error:  # Python's own status for it would be that of a wrong answer
+            return _fail(f"please report this {type(error).__name__}: {error}", words)
+
+
+def _run(words: Sequence[str]) -> int:
     try:
-        status = 0
-        if given:
-            options = _parser().options_of(given)
-            status = options.run(options) or 0
-        else:
+        if not words:
             _parser().print_help()
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:  # the reader has all it wants
-        _silence_stdout()
-        return 0
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
-    except OSError as error:
-        if error.filename is None:
-            _silence_stdout()
-        return _fail(f"{error.filename or 'output'}: {error.strerror or error}.", given)
-    except (ValueError, TypeError, MemoryError) as error:
-        return _fail(str(error) or "out of memory.", given)
+            return 0
+        options = _parser().options_of(words)
+        return options.run(options) or 0
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        sys.stdout.flush()
 
 
 @cache
@@ -55,16 +58,24 @@ def _parser() -> Parser:
     return parser
 
 
+@contextmanager
+def _cleaning_up_on_signals() -> Iterator[None]:
+    """A request to stop becomes an exception, which removes a partial file. `nohup` is obeyed."""
+    heeded = [number for number in STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, _terminate) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
 def _terminate(number: int, frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
-def _silence_stdout() -> None:
-    """Python would otherwise try to flush it again at exit, and complain."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _fail(message: str, arguments: Sequence[str]) -> int:
-    line = " ".join(without_seeds(message, arguments).splitlines())
-    print(f"oascrypt: error: {line}", file=sys.stderr)
+def _fail(message: str, words: Sequence[str]) -> int:
+    line = " ".join(without_seeds(message, words).splitlines())
+    with suppress(OSError):
+        print(f"oascrypt: error: {line}", file=sys.stderr)
     return 2

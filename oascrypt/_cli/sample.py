@@ -92,15 +92,15 @@ def _text(samples: NDArray[Any], axis: int) -> bytes:
 
 def _chunks(count: int, chunk: int, progress: bool) -> Iterator[int]:
     """Chunk sizes that add up to `count`. After half a second, a bar shows how far they are."""
-    due, shown = time.monotonic() + 0.5, False
+    due, line = time.monotonic() + 0.5, ""
     try:
         for done in range(0, count, chunk):
             if progress and time.monotonic() > due:
                 bar = "#" * (30 * done // count)
                 line = f"\r[{bar:<30}] {100 * done // count:3}%  {done:,} of {count:,}"
                 print(line, end="", file=sys.stderr, flush=True)
-                due, shown = time.monotonic() + 0.1, True
+                due = time.monotonic() + 0.1
             yield min(chunk, count - done)
     finally:
-        if shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if line:
+            print("\r" + " " * len(line) + "\r", end="", file=sys.stderr, flush=True)

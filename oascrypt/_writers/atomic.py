@@ -9,18 +9,40 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from .._host.system import is_closed_pipe
+
 
 @contextmanager
 def writing(path: str | None) -> Iterator[BinaryIO]:
     """A stream that replaces `path` once the block succeeds; standard output for None or "-"."""
+    if path == "":
+        raise ValueError("the name of the output file is empty.")
     if path is None or path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
-    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
-        with open(path, "wb") as file:
+        if not hasattr(sys.stdout, "buffer"):
+            raise ValueError("standard output is closed. Give --output FILE.")
+        with _until_the_reader_leaves():
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+    elif Path(path).exists() and not Path(path).is_file():  # a pipe or a device cannot be replaced
+        with _until_the_reader_leaves(), open(path, "wb") as file:
             yield file
-        return
+    else:
+        with _replacing(path) as file:
+            yield file
+
+
+@contextmanager
+def _until_the_reader_leaves() -> Iterator[None]:
+    """A reader such as `head` that closes its pipe has all it wants, so that is no failure."""
+    try:
+        yield
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[BinaryIO]:
     final = Path(path).resolve()
     partial = final.with_name(f".oascrypt-{secrets.token_hex(8)}.partial")
     try:
