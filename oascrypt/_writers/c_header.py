@@ -1,5 +1,6 @@
 """A design as one self-contained C99 header, with the same output as `Sampler.transform`."""
 
+import hashlib
 import re
 import reprlib
 from string import Template
@@ -24,8 +25,12 @@ $certificate
  * No random byte reaches a branch, an address or a division in this source. Check that your
  * compiler keeps it so.
  */
-#ifndef ${name}_OASCRYPT_H
-#define ${name}_OASCRYPT_H
+#ifndef ${name}_OASCRYPT_$digest
+#define ${name}_OASCRYPT_$digest
+
+#ifdef ${name}_BLOCK_BYTES
+#error "Another sampler already has the name $name. Export one of them again with another --name."
+#endif
 
 #include <stddef.h>
 #include <stdint.h>
@@ -105,6 +110,8 @@ def as_c(recipe: Recipe, name: str) -> str:
         offset += BLOCK * a.width
     return _HEADER.substitute(
         name=name,
+        # The guard names the noise, so that another noise of this name is an error and not dropped.
+        digest=hashlib.sha256(recipe.noise.text().encode()).hexdigest()[:16],
         certificate="\n".join(f" * {line}" for line in str(recipe.certificate).splitlines()),
         block_bytes=offset,
         tables="".join(_table(f"{name}_table{i}", alias) for i, alias in enumerate(aliases)),

@@ -107,3 +107,13 @@ def test_enc_is_n_and_k_then_the_length_and_the_cells(cli, tmp_path):
     length, *cells = map(int, second.split())
     assert (first, length) == ("73 94", len(cells))
     assert cells == ddg.encode(oascrypt.gaussian(3.2, 2**-90).terms[0][1])
+
+
+def test_two_samplers_of_one_name_do_not_compile_together(cli, tmp_path):
+    cli("export --sigma 3.2 -o", tmp_path / "error.h")
+    cli("export --sigma 2^20 -o", tmp_path / "flood.h")
+    (tmp_path / "both.c").write_text('#include "error.h"\n#include "flood.h"\n')
+    command = [os.environ.get("CC", "cc"), "-fsyntax-only", "both.c"]
+    compiled = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert compiled.returncode != 0
+    assert "another --name" in compiled.stderr
