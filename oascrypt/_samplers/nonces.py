@@ -5,10 +5,15 @@ same result. So each pickle gets random bytes of its own. They have nothing to d
 and loading ignores them, so the format's version stays and earlier releases load it too.
 """
 
+import inspect
 import os
+import re
 import sys
 
+from .._host.caller import warn
+
 _NONCE_BYTES = 16
+_OLDEST_SAFE_DASK = (2024, 2, 1)  # earlier ones hash a function once, and remember the answer
 
 
 class Nonces:
@@ -26,6 +31,21 @@ class Nonces:
         if _is_strict_dask_hash():
             return self._lasting + os.getpid().to_bytes(8, "little")
         return os.urandom(_NONCE_BYTES)
+
+
+def warn_if_old_dask_is_hashing() -> None:
+    """It pickles a sampler only as part of a function, and no nonce can mend what follows."""
+    version = re.findall(r"\d+", str(getattr(sys.modules.get("dask"), "__version__", "")))
+    if not version or tuple(map(int, version)) >= _OLDEST_SAFE_DASK:
+        return
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__") != "dask.base":
+        frame = frame.f_back
+    if frame:
+        warn(
+            "Dask before 2024.2.1 can give two calls THE SAME NOISE if the sampler is inside a "
+            "bound method or a partial. Pass the sampler as an argument, or upgrade Dask."
+        )
 
 
 def _is_strict_dask_hash() -> bool:
