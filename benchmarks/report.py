@@ -38,6 +38,7 @@ RATIOS = [
         for high in ("q", "2^8", "2^13", "2^20", "2^32", "2^63")
     ),
     ("uniform mod 2^8, uint8", "uniform mod 2^8, keystream"),
+    ("uniform of 1200 bits", "secrets.randbelow of 1200 bits"),
     ("fixed weight, an entry", "uniform mod q"),
     ("fixed weight, n = 10240", "fixed weight, n = 1024"),
     ("512 after with_seed", "512 warm"),

@@ -1,5 +1,6 @@
 """The cases of uniform noise, fixed weight and new seeds."""
 
+import secrets
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +11,7 @@ import oascrypt
 
 # Dilithium's modulus, and powers of two that read 1, 2, 3, 4 and 8 bytes.
 RANGES = {"q": 8380417} | {f"2^{k}": 2**k for k in (8, 13, 20, 32, 63)}
+WIDE, WIDE_COUNT = 3**757, 2**14  # a modulus of 1200 bits, and the coefficients of a polynomial
 
 
 def uniform(high: int, dtype: type = np.int64) -> Case:
@@ -25,6 +27,10 @@ def fixed_weight(n: int, each: int) -> Case:
     return partial(oascrypt.fixed_weight(n, n // 3).sample, N // n), N // n * n // each
 
 
+def wide(draw: Callable[[int], object]) -> Case:
+    return partial(draw, WIDE_COUNT), WIDE_COUNT
+
+
 def reseeding() -> Case:
     sampler = noise(2**40)
     return repeated(lambda: sampler.with_seed(b"a polynomial").sample(512), 100)
@@ -37,6 +43,10 @@ CASES: dict[str, Callable[[], Case]] = {
         for suffix, case in (("", uniform), (", keystream", its_keystream))
     },
     "uniform mod 2^8, uint8": partial(uniform, 2**8, np.uint8),
+    "uniform of 1200 bits": lambda: wide(partial(oascrypt.uniform(WIDE).sample, dtype=object)),
+    "secrets.randbelow of 1200 bits": partial(
+        wide, lambda count: [secrets.randbelow(WIDE) for _ in range(count)]
+    ),
     "NumPy fills an int64 array": lambda: (lambda: np.full(N, 7, np.int64), N),
     "fixed weight, an entry": partial(fixed_weight, 1024, 1),
     "fixed weight, n = 1024": partial(fixed_weight, 1024, 1024),

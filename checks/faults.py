@@ -96,6 +96,10 @@ UNIFORM = [
         "        out[i] = both ?",
         "        if (planes[i]) out[i] = both ?",
     ),
+    Branch(
+        "long bound", "fixed/long_bound.h", "sum->high += term", "if (term[0]) sum->high += term"
+    ),
+    Wrong("long carry", "fixed/long_bound.h", " + (low >> 32)}", "}", "long uniform differs"),
     Branch("place", "fixed/place.c", "left -= taken;", "if (taken) left--;"),
     Wrong("take", "fixed/parts.h", "& 0xff00)", "& 0xff80)", "take differs"),
 ]

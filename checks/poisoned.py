@@ -133,6 +133,7 @@ def every_sampler():
     for high in (8380417, 2**13, 2**64 - 59):
         every_output(oascrypt.uniform(high), ["uint64"])
     every_output(oascrypt.uniform(-64, 64), signed)
+    every_output(oascrypt.uniform(-(2**80), 2**80 + 1), [])
     for weight in (20, {1: 9, -1: 8}):
         every_output(oascrypt.fixed_weight(70, weight), signed, 3)
     every_centre(oascrypt.rounder(4, 2**-30), None)

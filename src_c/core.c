@@ -56,12 +56,12 @@ void oas_draw(const oas_kernel *kernel, const oas_part *parts, size_t count, con
     const size_t rows = oas_block_rows(parts, count), block_bytes = oas_block_bytes(parts, count);
     size_t row = 0;
     for (const oas_part *part = parts; part < parts + count && blocks > 0; part++) {
-        oas_digits own = {digits.at + digits.stride * row, digits.stride};
+        oas_digits next = {digits.at + digits.stride * row, digits.stride};
         if (rows == 1)
-            draw_rows(kernel, part, random, block_bytes, blocks, own);
+            draw_rows(kernel, part, random, block_bytes, blocks, next);
         else
-            for (size_t block = 0; block < blocks; block++, own.at += OAS_BLOCK * rows)
-                draw_tall(kernel, part, random + block_bytes * block, own);
+            for (size_t block = 0; block < blocks; block++, next.at += OAS_BLOCK * rows)
+                draw_tall(kernel, part, random + block_bytes * block, next);
         random += part_bytes(part, rows);
         row += part->digits;
     }
@@ -84,24 +84,36 @@ void oas_round(const oas_kernel *kernel, const oas_rounding *form, oas_digits di
     ct_wipe(tile, sizeof tile);
 }
 
+/* Adds one word of each coefficient, times its digit, to `total`: under 2^32 * 2^31 in all. The
+ * coefficients are public, and most words of a wide uniform integer's are 0. */
+static void add_words(uint64_t *restrict total, const uint64_t *words, size_t rows,
+                      oas_digits digits, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        total[i] += words[0];
+    for (size_t r = 0; r < rows; r++) {
+        const uint32_t word = (uint32_t)words[1 + r];
+        for (size_t i = 0; word && i < count; i++)
+            total[i] += (uint64_t)word * digits.at[digits.stride * r + i];
+    }
+}
+
 void oas_sum_limbs(const uint64_t *coefficients, size_t rows, size_t limbs, oas_digits digits,
                    size_t count, uint32_t *out)
 {
-    uint64_t total[TILE], carry[TILE];
+    uint64_t carry[TILE];
     for (size_t first = 0; first < count; first += TILE) {
         const size_t size = tile_size(count - first);
         memset(carry, 0, sizeof carry);
         for (size_t limb = 0; limb < limbs; limb++) {
-            dot(total, coefficients + (rows + 1) * limb, rows, digits.at + first, digits.stride,
-                size); /* under 2^32 * 2^31 */
+            add_words(carry, coefficients + (rows + 1) * limb, rows,
+                      (oas_digits){digits.at + first, digits.stride}, size);
             for (size_t i = 0; i < size; i++) {
-                carry[i] += total[i];
                 out[(first + i) * limbs + limb] = (uint32_t)carry[i];
                 carry[i] >>= 32;
             }
         }
     }
-    ct_wipe(total, sizeof total);
     ct_wipe(carry, sizeof carry);
 }
 

@@ -4,8 +4,8 @@
  * Then a sum forms offset + sum of coefficient * digit, in whichever ring the caller wants; or a
  * rounding adds such a sum to a centre and takes the floor.
  *
- * Secret: random bytes, digits, the entries of an oas_array, and outputs. Public: everything
- * else, tables and lengths included.
+ * Secret: random bytes, digits, the entries of an oas_array, outputs, and the table of a lattice or
+ * a ring, which comes from its basis. Public: everything else, alias tables and lengths included.
  * Only oas_walk lets a secret reach a branch or an address.
  */
 #ifndef OASCRYPT_H
@@ -77,6 +77,7 @@ typedef struct {
     unsigned reserve; /* rows drawn from `rest` for each block; 0 unless split */
     unsigned levels, pairs;
     uint64_t bound;
+    const uint8_t *long_bound; /* NULL, or in place of `bound`: (digits + 1) / 2 little-endian words */
 } oas_part;
 
 /* A packed tree. A branch at c has its children's indices in cells[c] and cells[c + 1]; a leaf
@@ -180,7 +181,7 @@ uint64_t oas_any_outside(oas_array *array, size_t count, uint64_t mask, uint64_t
 void oas_round(const oas_kernel *kernel, const oas_rounding *form, oas_digits digits, size_t count,
                oas_array *centres, oas_array *widths, int64_t *out);
 
-/* A walk along vectors of n places, which puts each of `kinds` values in so many of them. */
+/* A pass along vectors of n places, which puts each of `kinds` values in so many of them. */
 typedef struct {
     size_t n, place, kinds;
     size_t words;           /* 32-bit words of randomness for each place */
@@ -189,9 +190,9 @@ typedef struct {
     uint32_t *left;         /* secret: those of them still to place */
 } oas_placing;
 
-/* Walks `count` places. Digit k is 1 where kind k or an earlier one goes. With signs, digit 1 is
+/* Fills `count` places. Digit k is 1 where kind k or an earlier one goes. With signs, digit 1 is
  * 1 where the entry is negative. */
-void oas_place(oas_placing *walk, const uint8_t *random, size_t count, oas_digits digits);
+void oas_place(oas_placing *placing, const uint8_t *random, size_t count, oas_digits digits);
 
 /* Exact sums, as `limbs` 32-bit words each, least significant first. Row l of `coefficients`
  * holds word l of the offset and of each coefficient. */

@@ -27,6 +27,35 @@ static uint64_t scaled(uint64_t bound, const uint8_t *u, size_t bytes, size_t st
     return (uint64_t)carry;
 }
 
+/* Against a schoolbook product of bytes. Words of all ones make the longest carries. */
+static void check_long_bound(const oas_kernel *kernel)
+{
+    const unsigned count = 5 + (unsigned)below(12), length = (count + 1) / 2 * 4;
+    const unsigned planes = length + 4 * (unsigned)below(4);
+    uint8_t *bound = random_bytes(length), *random = random_bytes(2 * OAS_BLOCK * planes);
+    if (below(3) == 0)
+        memset(bound, 0xff, length), memset(random, 0xff, OAS_BLOCK * planes);
+    const oas_part part = long_part(planes / 4, count, bound);
+    const oas_digits digits = {malloc(2 * 2 * OAS_BLOCK * count), 2 * OAS_BLOCK};
+    oas_draw(kernel, &part, 1, random, 2, digits);
+    for (size_t i = 0; i < 2 * OAS_BLOCK; i++) {
+        const uint8_t *u = random + OAS_BLOCK * planes * (i / OAS_BLOCK) + 4 * (i % OAS_BLOCK);
+        uint32_t product[96] = {0};
+        for (size_t j = 0; j < planes; j++)
+            for (size_t k = 0; k < length; k++)
+                product[j + k] += (uint32_t)u[j / 4 * 4 * OAS_BLOCK + j % 4] * bound[k];
+        for (size_t k = 0; k < planes + length; k++)
+            product[k + 1] += product[k] / 256, product[k] %= 256;
+        for (size_t d = 0; d < count; d++)
+            expect(digits.at[digits.stride * d + i] ==
+                       product[planes + 2 * d] + 256 * product[planes + 2 * d + 1],
+                   "long uniform differs");
+    }
+    free(bound);
+    free(random);
+    free(digits.at);
+}
+
 static void check_uniform_parts(const oas_kernel *kernel)
 {
     const unsigned planes = 1 + (unsigned)below(below(4) ? 4 : 120);
@@ -97,6 +126,8 @@ static void check_parts(const oas_kernel *kernel)
 {
     for (int round = 0; round < 60; round++)
         check_uniform_parts(kernel);
+    for (int round = 0; round < 12; round++)
+        check_long_bound(kernel);
     for (unsigned reserve = 1; reserve <= 11; reserve++)
         check_reserve(kernel, reserve < 11 ? reserve : OAS_BLOCK, 1 + reserve % 2);
 }

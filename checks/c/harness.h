@@ -69,6 +69,11 @@ static inline oas_part below_part(unsigned words, uint64_t bound)
     return (oas_part){.kind = OAS_BELOW, .planes = 4 * words, .digits = 4, .bound = bound};
 }
 
+static inline oas_part long_part(unsigned words, unsigned digits, const uint8_t *bound)
+{
+    return (oas_part){.kind = OAS_BELOW, .planes = 4 * words, .digits = digits, .long_bound = bound};
+}
+
 /* Sets up a row of entries, `step` apart. */
 static inline oas_array *row_of(oas_array *array, const void *at, size_t width, size_t step,
                                 size_t count)

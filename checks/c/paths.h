@@ -1,7 +1,7 @@
 /* Every constant-time path of the core, run on one buffer of secret bytes, and leaky controls. */
 #include "harness.h"
 
-enum { PARTS = 10, ROWS = 5, COUNT = OAS_BLOCK, CENTRES = 36 };
+enum { PARTS = 11, ROWS = 5, COUNT = OAS_BLOCK, CENTRES = 36 };
 enum { TALL = OAS_BLOCK * OAS_BLOCK, STRIDE = TALL + 10 * OAS_BLOCK };
 
 /* The random bytes, and then the secret centres and widths. */
@@ -24,6 +24,7 @@ static void make_tables(void)
     parts[7] = take_part(1, 5);
     parts[8] = take_part(2, 5);
     parts[9] = table_part(random_table(1, 5, 1, OAS_UNMIRRORED));
+    parts[10] = long_part(3, 5, (const uint8_t *)"ten bytes!\0");
     for (unsigned i = 0; i < 3; i++) /* each length of queue that is treated apart */
         splits[i] = split_part(random_table(1, 6, 1, OAS_WHOLE_CENTRE), 4, 6 + 2 * i);
 }

@@ -35,6 +35,7 @@ class Packed:
     levels: int = 0
     pairs: int = 0
     bound: int = 0
+    long_bound: bytes = b""  # in place of a bound that does not fit 64 bits
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ def _pack(part: Part) -> Packed:
         return Packed(BITS, part.whole + part.pairs, 1, levels=part.levels, pairs=part.pairs)
     if isinstance(part, Below):
         digits = (part.bound.bit_length() + 15) // 16
-        return Packed(BELOW, 4 * part.words, digits, radix=2**16, bound=part.bound)
+        packed = Packed(BELOW, 4 * part.words, digits, radix=2**16)
+        if part.bound < 2**64:
+            return replace(packed, bound=part.bound)
+        return replace(packed, long_bound=part.bound.to_bytes((digits + 1) // 2 * 4, "little"))
     if isinstance(part, Split):
         head, mark_bits, rest = build_split(part)
         return Packed(

@@ -27,6 +27,7 @@ cdef extern from "oascrypt.h" nogil:
         unsigned planes, digits, mark_bits, reserve, levels, pairs
         oas_alias table, rest
         uint64_t bound
+        const uint8_t *long_bound
 
     ctypedef struct oas_tree:
         const int32_t *cells

@@ -73,6 +73,7 @@ cdef int read_alias(oas_alias *table, fields) except -1:
 
 cdef int read_part(oas_part *part, packed) except -1:
     """From the fields of a `Packed`."""
+    cdef bytes long_bound
     part.kind, part.planes, part.digits = packed.kind, packed.planes, packed.digits
     require(0 < part.planes <= MAX_ROWS, "a part that reads nothing")
     if part.kind == OAS_BITS:
@@ -84,8 +85,13 @@ cdef int read_part(oas_part *part, packed) except -1:
         require(part.digits == 1 and 0 < part.levels <= 8 and part.planes <= 2,
                 "bytes of the wrong shape")
     elif part.kind == OAS_BELOW:
-        part.bound = packed.bound
-        require(0 < part.digits <= 4 and part.planes % 4 == 0, "words of the wrong shape")
+        require(part.digits > 0 and part.planes % 4 == 0, "words of the wrong shape")
+        if part.digits <= 4:
+            part.bound = packed.bound
+        else:
+            long_bound = packed.long_bound
+            require(len(long_bound) == (part.digits + 1) // 2 * 4 < 1 << 16, "a bad bound")
+            part.long_bound = long_bound
     else:
         read_alias(&part.table, packed.table)
         require(part.planes == part.table.bytes and part.digits == part.table.digits,

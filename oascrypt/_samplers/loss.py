@@ -117,8 +117,10 @@ class Loss:
         bound = numbers.show_bound
         rows = [("use", "samples", "residual", "relative", "ideal distribution")]
         for place, use in enumerate(self._uses, 1):
-            shares = (bound(min(share([use]), 1)) for share in (residual_share, relative_share))
-            rows.append((str(place), _count(use.samples), *shares, use.certificate.target))
+            residual, relative = bound(residual_share([use])), bound(_relative_alone(use))
+            rows.append(
+                (str(place), _count(use.samples), residual, relative, use.certificate.target)
+            )
         lines = [
             f"advantage  at most {bound(self.advantage)}, plus that of breaking ChaCha20",
             f"search     a chance of {bound(_HARMLESS)} becomes at most "
@@ -158,6 +160,10 @@ def _read_use(use: Any, place: int) -> Use:
     if samples < 0:
         raise ValueError(f"the count of use {place} is negative.")
     return Use(source.certificate if isinstance(source, Keyed) else source, samples)
+
+
+def _relative_alone(use: Use) -> Fraction:
+    return min(Fraction(1), relative_share([use]))
 
 
 def _count(samples: Fraction) -> str:

@@ -26,8 +26,8 @@ from .budgets import TV_BOUND
 from .output import read_whole
 from .summed import SumDesign, Summed
 
-_MAX_RANGE = 2**64
-_MAX_POWER_OF_TWO = 2**512
+_MAX_RANGE = 2**8192
+_MAX_MODULUS = 2**64  # so that a residue fits a word
 _MAX_MODULI = 1024
 _MAX_PLACES = 2**20
 _MAX_KINDS = 256
@@ -197,11 +197,8 @@ def _read_range(low: Any, high: Any) -> tuple[int, int]:
     size, shown = end - start, f"the range [{numbers.rough(start)}, {numbers.rough(end)})"
     if size <= 0:
         raise ValueError(f"{shown} is empty.")
-    if size > (_MAX_POWER_OF_TWO if size.bit_count() == 1 else _MAX_RANGE):
-        raise ValueError(
-            f"{shown} has more than the limit of 2^64 values, and their number is not a power of "
-            f"two up to 2^512. {_USE_MODULI}"
-        )
+    if size > _MAX_RANGE:
+        raise ValueError(f"{shown} has more than the limit of 2^8192 values. {_USE_MODULI}")
     return start, end
 
 
@@ -224,7 +221,7 @@ def _read_moduli(moduli: Any) -> tuple[int, ...]:
     if not 0 < len(listed) <= _MAX_MODULI:
         problem = f"has more than the limit of {_MAX_MODULI} entries" if listed else "is empty"
         raise ValueError(f"moduli {problem}.")
-    return tuple(read_whole(q, f"moduli[{i}]", 2, _MAX_RANGE) for i, q in enumerate(listed))
+    return tuple(read_whole(q, f"moduli[{i}]", 2, _MAX_MODULUS) for i, q in enumerate(listed))
 
 
 def _read_weight(weight: Any, n: int) -> int | dict[int, int]:

@@ -1,4 +1,5 @@
 /* The parts of a sample that need no table look-up, on the vectors of limbs.h. */
+#include "fixed/long_bound.h"
 #include "kernels/limbs.h"
 
 /* Digits side by side, in a vector that even the portable kernel's CPU is likely to have. */
@@ -106,6 +107,10 @@ TARGET OAS_INLINE void scale_row(uint32_t halved[2][OAS_BLOCK], const oas_part *
 TARGET static void below_bound(const oas_part *part, const uint8_t *random, size_t row_bytes,
                                size_t rows, oas_digits digits)
 {
+    if (part->long_bound) {
+        below_long_bound(part, random, row_bytes, rows, digits);
+        return;
+    }
     uint32_t halved[2][OAS_BLOCK] = {{0}};
     for (size_t row = 0; row < rows; row++) {
         if (part->bound >> 32)

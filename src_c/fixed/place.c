@@ -32,28 +32,28 @@ OAS_INLINE uint32_t pick(uint16_t *picked, const uint32_t *drawn, size_t count, 
     return (uint32_t)left;
 }
 
-void oas_place(oas_placing *walk, const uint8_t *random, size_t count, oas_digits digits)
+void oas_place(oas_placing *placing, const uint8_t *random, size_t count, oas_digits digits)
 {
-    const unsigned signs = walk->signs != 0; /* they double the range, and take its lowest bit */
+    const unsigned signs = placing->signs != 0; /* they double the range, and take its lowest bit */
     uint32_t drawn[RUN];
     while (count > 0) {
-        const size_t places = walk->n - walk->place, most = places < RUN ? places : RUN;
+        const size_t places = placing->n - placing->place, most = places < RUN ? places : RUN;
         const size_t run = count < most ? count : most;
         const uint32_t bound = (uint32_t)places << signs, step = 1u << signs;
-        if (walk->words == 5) /* as at the default budget; a constant unrolls the loop */
+        if (placing->words == 5) /* as at the default budget; a constant unrolls the loop */
             scale_words(drawn, run, random, 5, bound, step);
         else
-            scale_words(drawn, run, random, walk->words, bound, step);
-        for (size_t k = 0; k < walk->kinds; k++) {
-            const uint32_t left = walk->place == 0 ? walk->totals[k] : walk->left[k];
+            scale_words(drawn, run, random, placing->words, bound, step);
+        for (size_t k = 0; k < placing->kinds; k++) {
+            const uint32_t left = placing->place == 0 ? placing->totals[k] : placing->left[k];
             uint16_t *picked = digits.at + digits.stride * k;
-            walk->left[k] =
+            placing->left[k] =
                 signs ? pick(picked, drawn, run, 1, left) : pick(picked, drawn, run, 0, left);
         }
         for (size_t i = 0; signs && i < run; i++)
             digits.at[digits.stride + i] = digits.at[i] & drawn[i];
-        walk->place = run == places ? 0 : walk->place + run;
-        random += 4 * walk->words * run;
+        placing->place = run == places ? 0 : placing->place + run;
+        random += 4 * placing->words * run;
         digits.at += run;
         count -= run;
     }

@@ -15,8 +15,9 @@ import oascrypt
 from oascrypt._kat import kinds
 
 RANGES = [(0, 1), (-1, 2), (0, 8380417), (5, 2**32 + 4), (0, 2**32 + 1), (-(2**63), 2**63 - 1)]
+RANGES += [(-1, 2**64), (-(2**80), 2**80 + 1), (0, 2**96 - 1), (0, 3**757), (1, 2**8192)]
 POWERS = [(0, 2), (0, 2**8), (-7, 2**13 - 7), (0, 2**64), (2**80, 2**80 + 2**33)]
-POWERS += [(0, 2**65), (-(2**127), 2**127), (0, 2**512)]
+POWERS += [(0, 2**65), (-(2**127), 2**127), (0, 2**512), (0, 2**513), (0, 2**8192)]
 
 
 def words_to_blocks(inputs, words):
@@ -30,7 +31,7 @@ def words_to_blocks(inputs, words):
     )
 
 
-@pytest.mark.parametrize(("low", "high"), RANGES + POWERS)
+@pytest.mark.parametrize(("low", "high"), RANGES + POWERS, ids=lambda end: f"{end:#x}"[:24])
 def test_the_uniform_stream_matches_the_model(low, high, kernel):
     noise = oascrypt.uniform(low, high, seed=3)
     plan, distance = model_parts.range_noise(low, high - low, Fraction(1, 2**128))
@@ -62,6 +63,26 @@ def test_each_value_starts_at_exactly_its_share_of_the_inputs(q, bits, kernel):
         assert (
             sum(abs(p - Fraction(1, q)) for p in noise.pmf().values()) / 2 == noise.certificate.tv
         )
+
+
+@pytest.mark.parametrize(
+    "q", [2**64 + 1, 2**81 + 1, 2**128 - 1, 3**757, 2**8192 - 1], ids=int.bit_length
+)
+def test_a_wide_range_steps_at_exactly_the_right_inputs_as_ints_and_as_residues(q, kernel):
+    noise, draw = oascrypt.uniform(-5, q - 5), random.Random(1)
+    whole = 256**noise.bytes_per_sample
+    values = [1, 2**32, 2**64, q - 1, *(draw.randrange(1, q) for _ in range(27))]
+    firsts = [-(-x * whole // q) for x in values]
+    inputs = [*firsts, *(u - 1 for u in firsts), 0, whole - 1]
+    data = words_to_blocks(inputs, noise.bytes_per_sample // 4)
+    expected = [x - 5 for x in (*values, *(x - 1 for x in values), 0, q - 1)]
+    assert noise.transform(data, dtype=object).tolist() == expected
+    moduli = [3, 2**61 - 1, 2**64 - 59, 2**64]
+    residues = noise.transform(data, dtype=np.uint64, modulus=moduli)
+    assert residues.tolist() == [[x % m for x in expected] for m in moduli]
+    spare = whole % q  # so many values have one input more than the others
+    assert noise.certificate.tv == spare * (Fraction(whole // q + 1, whole) - Fraction(1, q))
+    assert 0 < noise.certificate.tv <= 2**-128
 
 
 @pytest.mark.parametrize("bits", [1, 8, 9, 16])
@@ -182,9 +203,8 @@ def test_the_longest_vectors_have_their_weight_spread_evenly():
     [
         (lambda: oascrypt.uniform(0), "empty"),
         (lambda: oascrypt.uniform(5, 5), "empty"),
-        (lambda: oascrypt.uniform(-1, 2**64), r"2\^64"),
-        (lambda: oascrypt.uniform(3**50), r"not a power of two.*uniform\(moduli="),
-        (lambda: oascrypt.uniform(2**513), r"up to 2\^512"),
+        (lambda: oascrypt.uniform(-1, 2**8192), r"2\^8192 values"),
+        (lambda: oascrypt.uniform(2**8193), r"2\^8192"),
         (lambda: oascrypt.uniform(2**65).sample(1), "modulus=q, or dtype=object"),
         (lambda: oascrypt.uniform(2**65).pmf(), "limit"),
         (lambda: oascrypt.uniform(12289.0), "float"),
