@@ -4,9 +4,12 @@ import errno
 import io
 import mmap
 import os
+import shlex
 import signal
+import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 
 # What asks a program to stop, beside Ctrl-C: `kill`, a terminal that closes, and Ctrl-Break.
 STOP_SIGNALS: tuple[signal.Signals, ...] = tuple(
@@ -47,3 +50,18 @@ def prepare_output() -> None:
     """
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.closed:
         sys.stdout.reconfigure(newline="\n", errors="backslashreplace")
+
+
+def program_arguments(command: str) -> str | list[str]:
+    """A command line as `subprocess` takes it with no shell. Windows splits one itself."""
+    return command if sys.platform == "win32" else shlex.split(command)
+
+
+def kill_session(process: "subprocess.Popen[bytes]") -> None:
+    """End a process that was made with `start_new_session`, and on POSIX all that it started."""
+    if sys.platform == "win32":
+        process.kill()
+    else:
+        with suppress(ProcessLookupError, PermissionError):  # they have all ended
+            os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
