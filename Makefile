@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 JOBS ?= auto
 PYTEST := $(BIN)/python -m pytest --numprocesses $(JOBS) --dist worksteal
-NATIVE := setup.py pyproject.toml $(wildcard src_c/*.[ch] src_c/*/* oascrypt/_run/*.pyx oascrypt/_run/*.px[di])
+NATIVE := setup.py pyproject.toml $(wildcard src_c/*.[ch] src_c/*/* oascrypt/_host/*.h oascrypt/_run/*.pyx oascrypt/_run/*.px[di])
 
 # Containers often set this, and then each process that a test starts compiles the package anew.
 unexport PYTHONDONTWRITEBYTECODE

@@ -4,15 +4,17 @@
 # fork of it. Three rules keep that true whatever Python runs in the middle of a call, be it a
 # signal handler, a finaliser, a hook or another thread:
 #
-# 1. The fields of a Pool change only while the GIL is held and no Python runs. A sample leaves
-#    the pool before it is written anywhere.
+# 1. A Pool's place in its stream and its owner change only behind its latch, where no Python runs.
+#    With a GIL, that is the latch. A sample leaves the pool before any other call can see it.
 # 2. One call at a time owns the pool. Another thread waits, and the owner's own thread is refused.
 # 3. A fork ends the ownership, in the child. Python runs only at the lines marked "Python", and
 #    after each the call checks that it is still the owner before it touches the pool.
 
-cdef extern from "<pthread.h>":
-    int pthread_atfork(void (*)() noexcept nogil, void (*)() noexcept nogil,
-                       void (*)() noexcept nogil)
+cdef extern from "../_host/system.h":
+    ctypedef uint64_t oas_latch
+    void oas_shut(oas_latch *, uint64_t forks)
+    void oas_open(oas_latch *)
+    int oas_after_fork(void (*in_child)() noexcept nogil)
 
 cdef extern from "pythread.h" nogil:
     ctypedef void *PyThread_type_lock
@@ -24,6 +26,7 @@ cdef extern from "pythread.h" nogil:
     enum: PY_LOCK_ACQUIRED
 
 cdef size_t FIRST_SAMPLES = OAS_BLOCK
+cdef long long WAIT_MICROSECONDS = 50_000  # between two looks for Ctrl-C, in a thread that waits
 cdef uint64_t forks = 0
 
 
@@ -32,8 +35,7 @@ cdef void count_fork() noexcept nogil:
     forks += 1
 
 
-# Unlike os.register_at_fork, this also sees a fork made by a server or library written in C.
-if pthread_atfork(NULL, NULL, count_fork):
+if oas_after_fork(count_fork):
     raise MemoryError
 
 
@@ -95,23 +97,19 @@ cdef class Pool:
 
     cdef readonly Engine engine
     cdef readonly bytes key  # None if the keys come from the OS
-    cdef readonly uint64_t spawned
+    cdef uint64_t children  # how many have been spawned
     cdef readonly Feed feed  # None while a call works with it; rebuilt from the position if lost
     cdef readonly Digits digits  # None until the first draw; it grows with the feed
     cdef size_t cursor, filled  # the waiting samples are those from `cursor` up to `filled`
     cdef uint64_t origin  # the step of the stream at which the last draw's bytes began
     cdef uint64_t skip  # the steps of those bytes that it passed over
+    cdef oas_latch latch
     cdef PyThread_type_lock lock
     cdef unsigned long owner  # the thread that holds the lock, or 0
     cdef uint64_t forks
 
     def __cinit__(self, Engine engine not None, bytes key, uint64_t position, uint64_t spawned):
-        if not getattr(sys, "_is_gil_enabled", lambda: True)():
-            raise RuntimeError(
-                "oascrypt relies on the GIL to keep noise from being reused, and it is switched "
-                "off. Run Python without PYTHON_GIL=0 or -X gil=0."
-            )
-        self.engine, self.key, self.origin, self.spawned = engine, key, position, spawned
+        self.engine, self.key, self.origin, self.children = engine, key, position, spawned
         self.forks = forks
         self.lock = PyThread_allocate_lock()
         if self.lock == NULL:
@@ -124,12 +122,22 @@ cdef class Pool:
     @property
     def position(self):
         """The steps of the stream that the samples handed out so far have used."""
-        return self.step()
+        oas_shut(&self.latch, forks)
+        cdef uint64_t step = self.step()
+        oas_open(&self.latch)
+        return step
+
+    @property
+    def spawned(self):
+        return self.claim_children(0)
 
     def claim_children(self, uint64_t count):
         """The index of the first of `count` children that nobody else will get."""
-        self.spawned += count
-        return self.spawned - count
+        oas_shut(&self.latch, forks)
+        cdef uint64_t first = self.children
+        self.children += count
+        oas_open(&self.latch)
+        return first
 
     cpdef object fill(self, Sink sink):
         """Give `sink` the stream's next samples, and return its result.
@@ -144,7 +152,7 @@ cdef class Pool:
                 self.serve(sink, era)  # Python
             finally:
                 if era == forks:
-                    self.owner = 0
+                    self.set_owner(0)
                     PyThread_release_lock(self.lock)
             if sink.done == sink.total and (era == forks or self.key is not None):
                 result = sink.finished()  # Python
@@ -153,9 +161,15 @@ cdef class Pool:
             if self.key is None:  # the parent has the samples written so far
                 sink.rewind()
 
-    cdef inline bint has_one(self) noexcept:
-        """Whether a caller that runs no Python may use the front sample, and then `drop_one`."""
-        return self.cursor < self.filled and self.owner == 0 and self.forks == forks
+    cdef inline bint hold_one(self) noexcept:
+        """Whether the caller may use the front sample. If so the latch stays shut, and the caller
+        runs no Python until it has called `drop_one`.
+        """
+        oas_shut(&self.latch, forks)
+        if self.cursor < self.filled and self.owner == 0 and self.forks == forks:
+            return True
+        oas_open(&self.latch)
+        return False
 
     cdef inline oas_digits front(self) noexcept:
         return self.digits.starting(self.cursor)
@@ -163,15 +177,34 @@ cdef class Pool:
     cdef inline void drop_one(self) noexcept:
         self.digits.wipe(self.cursor, 1)
         self.cursor += 1
+        oas_open(&self.latch)
 
     cdef uint64_t step(self) noexcept:
+        """For the owner, or behind the latch."""
         if self.cursor == 0:
             return self.origin + self.skip
         return self.origin + (self.digits.ends[self.cursor - 1] if self.engine.walks else self.cursor)
 
     cdef void empty(self, uint64_t skip) noexcept:
+        """Behind the latch."""
         self.origin, self.skip = self.step() - skip, skip
         self.cursor = self.filled = 0
+
+    cdef void set_waiting(self, size_t cursor, size_t filled) noexcept:
+        oas_shut(&self.latch, forks)
+        self.cursor, self.filled = cursor, filled
+        oas_open(&self.latch)
+
+    cdef void set_owner(self, unsigned long thread) noexcept:
+        oas_shut(&self.latch, forks)
+        self.owner = thread
+        oas_open(&self.latch)
+
+    cdef bint is_owner(self, unsigned long thread) noexcept:
+        oas_shut(&self.latch, forks)
+        cdef bint owns = self.owner == thread
+        oas_open(&self.latch)
+        return owns
 
     cdef uint64_t enter(self) except? 0:
         """Become the owner. Returns the count of forks, for as long as which that lasts."""
@@ -179,7 +212,7 @@ cdef class Pool:
         cdef int status
         while True:
             self.notice_fork()
-            if self.owner == me:
+            if self.is_owner(me):
                 raise RuntimeError(
                     "this sampler was called in the middle of its own draw, as by a signal "
                     "handler or a finaliser. Give that code a sampler of its own, from spawn()."
@@ -187,23 +220,27 @@ cdef class Pool:
             status = PyThread_acquire_lock_timed(self.lock, 0, False)
             if status != PY_LOCK_ACQUIRED:
                 with nogil:
-                    status = PyThread_acquire_lock_timed(self.lock, 50_000, True)
+                    status = PyThread_acquire_lock_timed(self.lock, WAIT_MICROSECONDS, True)
             if status == PY_LOCK_ACQUIRED:
-                self.owner = me
+                self.set_owner(me)
                 return forks
             PyErr_CheckSignals()  # Python
 
     cdef int notice_fork(self) except -1:
         """The old lock is left alone, since a thread that the child lacks may have been in it."""
         cdef PyThread_type_lock lock
+        oas_shut(&self.latch, forks)
         if self.forks != forks:
             lock = PyThread_allocate_lock()
             if lock == NULL:
+                oas_open(&self.latch)
                 raise MemoryError
             self.lock, self.owner, self.forks = lock, 0, forks
             if self.key is None:
                 self.empty(0)
+                old_digits, old_feed = self.digits, self.feed  # freed on return, past the latch
                 self.digits = self.feed = None
+        oas_open(&self.latch)
         return 0
 
     cdef int serve(self, Sink sink, uint64_t era) except -1:
@@ -217,7 +254,7 @@ cdef class Pool:
             while sink.done < sink.total and era == forks:
                 if self.cursor < self.filled:
                     first, count = self.cursor, min(self.filled - self.cursor, sink.total - sink.done)
-                    self.cursor += count
+                    self.set_waiting(first + count, self.filled)
                     with nogil:
                         sink.take(digits, first, count)
                 elif feed is None:
@@ -228,10 +265,13 @@ cdef class Pool:
                     if digits is None or digits.capacity < feed.samples:
                         digits = self.engine.new_digits(feed.samples)  # Python
                     if era == forks:
+                        oas_shut(&self.latch, forks)
                         self.empty(feed.skip)
+                        oas_open(&self.latch)
                         with nogil:
                             drawn = feed.draw(self.engine, digits, sink.total - sink.done)
-                        self.digits, self.cursor, self.filled = digits, drawn.first, drawn.last
+                        self.digits = digits  # which nobody reads while the pool is empty
+                        self.set_waiting(drawn.first, drawn.last)
             if era == forks:
                 self.feed, feed = feed, None
         finally:

@@ -2,7 +2,14 @@
 
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 
-cdef uint64_t CENTRE_LIMIT = <uint64_t>(1023 + 62) << 52  # the bits of the double 2^62
+cdef enum:
+    MANTISSA_BITS = 52  # of a double, below its exponent
+    EXPONENT_BIAS = 1023
+    WHOLE_LIMBS = 3  # a rounding's limbs above the binary point, which hold 64 bits
+    LEAST_ROOT_LIMBS = 3  # this and the next are the limits that oas_widths states
+    MOST_FACTOR_LIMBS = 6
+
+cdef uint64_t CENTRE_LIMIT = <uint64_t>(EXPONENT_BIAS + 62) << MANTISSA_BITS  # the double 2^62
 
 
 @cython.final
@@ -19,32 +26,34 @@ cdef class Rounding:
     cdef size_t rows
     cdef uint64_t least_width, width_span  # the bits of the doubles that are accepted
 
-    def __cinit__(self, str kernel, given):
-        cdef size_t k, size = len(given.offset)
-        require(3 <= size <= OAS_MAX_LIMBS, "too many limbs")
-        self.kernel, self.limbs, self.shifts = kernel_named(kernel), given.limbs, given.shifts
+    def __cinit__(self, str kernel, fields):
+        cdef size_t k, size = len(fields.offset)
+        require(WHOLE_LIMBS <= size <= OAS_MAX_LIMBS, "too many limbs")
+        self.kernel, self.limbs, self.shifts = kernel_named(kernel), fields.limbs, fields.shifts
         self.rows = len(self.limbs)
         require(len(self.shifts) == len(self.limbs) and max(self.limbs) < size, "a digit out of place")
         for k in range(size):
-            self.offset[k] = given.offset[k]
-            self.scale[k] = given.scale[k] if given.scale else 0
-        self.form = oas_rounding(size - 3, self.rows, &self.offset[0], self.limbs, self.shifts, NULL,
-                                 NULL)
-        if given.scale:
+            self.offset[k] = fields.offset[k]
+            self.scale[k] = fields.scale[k] if fields.scale else 0
+        self.form = oas_rounding(size - WHOLE_LIMBS, self.rows, &self.offset[0], self.limbs,
+                                 self.shifts, NULL, NULL)
+        if fields.scale:
             self.form.scale = &self.scale[0]
-        if given.widths:
-            self.read_widths(kernel, given.widths)
+        if fields.widths:
+            self.read_widths(kernel, fields.widths)
 
-    cdef int read_widths(self, str kernel, given) except -1:
+    cdef int read_widths(self, str kernel, fields) except -1:
         cdef oas_widths *widths = &self.widths
-        self.x = Sum(kernel, np.array([given.x], np.uint64), 0, 0)
-        widths.x, widths.exponent, widths.variance = self.x.form, given.least >> 52, given.variance
-        widths.variance_limbs, widths.digits = given.variance_limbs, given.digits
-        widths.pieces, widths.lift, widths.first = given.pieces, given.lift, given.first
-        require(3 <= widths.digits <= <size_t>OAS_MAX_LIMBS >> 1 and widths.variance_limbs <= 6
-                and 0 < widths.pieces <= 6 and widths.first < OAS_MAX_LIMBS,
-                "a root of the wrong shape")
-        self.least_width, self.width_span = given.least, given.most - given.least
+        self.x = Sum(kernel, np.array([fields.x], np.uint64), 0, 0)
+        widths.x, widths.variance = self.x.form, fields.variance
+        widths.exponent = fields.least >> MANTISSA_BITS
+        widths.variance_limbs, widths.digits = fields.variance_limbs, fields.digits
+        widths.pieces, widths.lift, widths.first = fields.pieces, fields.lift, fields.first
+        require(LEAST_ROOT_LIMBS <= widths.digits <= <size_t>OAS_MAX_LIMBS >> 1
+                and widths.variance_limbs <= MOST_FACTOR_LIMBS
+                and 0 < widths.pieces <= MOST_FACTOR_LIMBS and widths.first < OAS_MAX_LIMBS,
+                "a root of the wrong size")
+        self.least_width, self.width_span = fields.least, fields.most - fields.least
         self.form.widths = widths
         self.rows += widths.x.rows
         return 0
@@ -109,11 +118,32 @@ cdef class RoundingDispenser(Holder):
     def __call__(self, center, sigma=None):
         """One draw around `center`, as a Python int, which is outside the timing promise.
 
-        `center` is a float, or any exact number such as an int or a Fraction.
+        Parameters
+        ----------
+        center : float or exact number
+            Such as an int or a Fraction. It must be under 2^62 in size.
+        sigma : float, optional
+            The width of this draw, for a rounder that was made with a range of widths.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        ValueError
+            If `center` is too large or not finite, or `sigma` is outside the rounder's range.
+        TypeError
+            If an argument is not a number.
+
+        Examples
+        --------
+        >>> abs(oascrypt.rounder(1.5)(100.25) - 100) < 30
+        True
         """
-        cdef uint64_t words[2][8]
+        cdef uint64_t words[2][OAS_MAX_LANES]  # a vector for the centre, and one for the width
         cdef int64_t value
-        if not (self.takes(center, sigma) and self._pool.has_one()):
+        if not (self.takes(center, sigma) and self._pool.hold_one()):
             sink = self._single_sink(center, sigma)
             return self._pool.fill(sink)
         memset(words, 0, sizeof(words))

@@ -14,7 +14,7 @@ cdef class Sum:
 
     def __cinit__(self, str kernel, const uint64_t[:, ::1] table, uint64_t modulus, size_t limbs):
         """Rows of `table`: the coefficients, then any quotients; or one row for each limb."""
-        require(<size_t>table.shape[0] == (limbs or 1 + (modulus > 0)), "a sum of the wrong shape")
+        require(<size_t>table.shape[0] == (limbs or 1 + (modulus > 0)), "a sum of the wrong size")
         require(1 < table.shape[1] and <size_t>table.shape[1] <= MAX_ROWS, "too many digits")
         self.kernel, self.table, self.limbs = kernel_named(kernel), table, limbs
         self.form = oas_sum(&table[0, 0], &table[table.shape[0] - 1, 0], modulus, table.shape[1] - 1)
@@ -47,7 +47,7 @@ cdef class Sums(Sink):
         self.forms = <oas_sum *>allocate(len(sums), sizeof(oas_sum))
         for form in sums:
             require(form is not None and form.limbs == self.limbs
-                    and (apart or form.form.rows == self.rows), "sums that differ in shape")
+                    and (apart or form.form.rows == self.rows), "sums that differ in size")
             self.rows += form.form.rows if apart else 0
             self.forms[self.count] = form.form
             self.count += 1
@@ -87,23 +87,59 @@ cdef class Dispenser(Holder):
 
     cdef object one(self):
         cdef int64_t value
-        if self.single is None or not self._pool.has_one():
+        if self.single is None or not self._pool.hold_one():
             return self.many(None, INT64, None, None)
-        self.single.kernel.sum(&self.single.form, self._pool.front(), 1, &value, 8)
+        self.single.kernel.sum(&self.single.form, self._pool.front(), 1, &value, sizeof(value))
         self._pool.drop_one()
         return value
 
     def __call__(self):
-        """One sample, as a Python int."""
+        """Draw one sample, as `sample()` does with no arguments.
+
+        Returns
+        -------
+        int
+            A Python int, which is outside the timing promise.
+
+        Examples
+        --------
+        >>> oascrypt.uniform(5)() in range(5)
+        True
+        """
         return self.one()
 
     def sample(self, size=None, *, dtype=INT64, out=None, modulus=None):
         """Draw an array of shape `size`, fill `out`, or with neither return one Python int.
 
-        `dtype` is a NumPy integer type that holds every possible result, or `object`. With a
-        `modulus` q the results are residues in [0, q); with a list of moduli, the same samples
-        modulo each, along a new first axis. For residues that are independent of each other, make
-        the sampler with `uniform(moduli=[...])`. Python ints are outside the timing promise.
+        Parameters
+        ----------
+        size : int or tuple of ints, optional
+            The shape of the result.
+        dtype : NumPy integer type or object, default np.int64
+            It must hold every possible result. `object` gives Python ints of any size.
+        out : ndarray, optional
+            A writable, C-contiguous array of integers to fill.
+        modulus : int or list of ints, optional
+            With a modulus q the results are residues in [0, q). With a list they are the same
+            samples modulo each, along a new first axis. For residues that are independent of each
+            other, make the sampler with `uniform(moduli=[...])`.
+
+        Returns
+        -------
+        ndarray or int
+            The samples, in `out` if that was given. Python ints are outside the timing promise.
+
+        Raises
+        ------
+        ValueError
+            If the type cannot hold every possible result, or `size`, `out` or `modulus` is unfit.
+        TypeError
+            If an argument is of the wrong type.
+
+        Examples
+        --------
+        >>> oascrypt.gaussian(3.2).sample((4, 256), dtype=np.int16, modulus=3329).shape
+        (4, 256)
         """
         if size is None and dtype is INT64 and out is None and modulus is None:
             return self.one()

@@ -238,12 +238,6 @@ def test_an_out_whose_buffer_method_draws_breaks_nothing():
     assert samples + drawn == KINDS["alias"].used(1).sample(42).tolist()
 
 
-def test_without_the_gil_no_sampler_is_made(monkeypatch):
-    monkeypatch.setattr(sys, "_is_gil_enabled", lambda: False, raising=False)
-    with pytest.raises(RuntimeError, match="GIL"):
-        oascrypt.uniform(5)
-
-
 def test_threads_divide_the_stream_and_a_waiting_one_can_be_interrupted(kind):
     sampler = kind.make(1)
 
