@@ -1,4 +1,44 @@
-"""Certified, constant-time noise for lattice cryptography."""
+"""Certified, constant-time noise for lattice cryptography.
+
+Each sampler comes with a `certificate`: a proved bound on the statistical distance between one of
+its samples and the ideal distribution. You choose that bound with `tv_bound`.
+
+Samplers
+--------
+gaussian
+    The discrete Gaussian on the integers, of any width.
+discrete
+    Any other distribution on the integers, such as one of `oascrypt.targets`.
+uniform, fixed_weight
+    Uniform integers or residues, and vectors with a fixed number of entries that are not 0.
+rounder
+    A discrete Gaussian around each of many secret centres, with secret widths if need be.
+lattice, ring_lattice
+    The Gaussian over a lattice with a secret basis, dense or modulo x^n + 1.
+gadget
+    Short preimages under a Micciancio-Peikert trapdoor.
+rejection
+    The decision whether to send z = y + v, in a signature with aborts or a proof.
+
+Proofs and checks
+-----------------
+loss
+    What a whole scheme loses over all of its samples.
+approximate, read_table, Table
+    Design a table, or read a published one, and measure its divergence from a target.
+check, recover_table
+    Test the samples of any other sampler, or read the exact table out of one.
+kat.verify
+    Check files of known-answer vectors.
+
+Examples
+--------
+>>> noise = oascrypt.gaussian(3.2, 2**-90)
+>>> noise.sample((4, 1024)).shape
+(4, 1024)
+>>> noise.certificate
+<Certificate: within 2^-90.7109 of Gaussian(sigma=3.2, center=0)>
+"""
 
 from . import _moved, ddg, kat, targets
 from ._plans.certificate import Certificate

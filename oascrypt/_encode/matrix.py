@@ -1,5 +1,7 @@
 """The binary probability matrix of a table, from which its entropy-optimal tree follows."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,13 +18,28 @@ _MAX_ENTRIES = 2**28
 
 @dataclass(frozen=True)
 class Matrix:
-    """Row i is the binary expansion of the probability of values[i], `precision` digits long.
+    """The binary expansions of a table's probabilities, one to a row.
 
-    Digits from `prefix` on repeat for ever. A certain outcome has a matrix of no columns.
+    Parameters
+    ----------
+    values : tuple of int
+        The value that each row is for, in increasing order.
+    expansions : tuple of int
+        Each row as one integer, with its first digit highest.
+    precision : int
+        The digits in a row. It is 0 for a table of one value.
+    prefix : int
+        The digits after this many repeat for ever.
+
+    Examples
+    --------
+    >>> matrix = oascrypt.ddg.probability_matrix(oascrypt.Table({0: 1, 1: 3}))
+    >>> matrix.rows
+    ((0, 1), (1, 1))
     """
 
     values: tuple[int, ...]
-    expansions: tuple[int, ...]  # each row as one integer, first digit highest
+    expansions: tuple[int, ...]
     precision: int
     prefix: int
 
@@ -34,7 +51,30 @@ class Matrix:
 
 
 def probability_matrix(table: Table) -> Matrix:
-    """The matrix of `table`, taken in lowest terms unless it is dyadic."""
+    """The binary expansions of a table's probabilities, from which its Knuth-Yao tree follows.
+
+    Parameters
+    ----------
+    table : Table
+        Any table, whatever its denominator.
+
+    Returns
+    -------
+    Matrix
+        The table is taken in lowest terms, unless its denominator is a power of two.
+
+    Raises
+    ------
+    TypeError
+        If `table` is not a Table.
+    ValueError
+        If the tree would have over 2^16 levels, or over 2^28 levels times values.
+
+    Examples
+    --------
+    >>> oascrypt.ddg.probability_matrix(oascrypt.Table({0: 1, 1: 2})).rows
+    ((0, 1), (1, 0))
+    """
     if not isinstance(table, Table):
         raise TypeError(f"expected a Table, got {type(table).__name__}. approximate() makes one.")
     table = table._normal_form()
@@ -79,5 +119,28 @@ def mean_depth(matrix: Matrix) -> Fraction:
 
 
 def expected_bits(table: Table) -> Fraction:
-    """The exact mean number of bits that the entropy-optimal sampler of `table` reads."""
+    """The exact mean number of bits that the entropy-optimal sampler of `table` reads.
+
+    Parameters
+    ----------
+    table : Table
+        Any table, whatever its denominator.
+
+    Returns
+    -------
+    Fraction
+        The mean length of a walk, which is under the entropy plus 2.
+
+    Raises
+    ------
+    TypeError
+        If `table` is not a Table.
+    ValueError
+        If the tree would have over 2^16 levels, or over 2^28 levels times values.
+
+    Examples
+    --------
+    >>> oascrypt.ddg.expected_bits(oascrypt.Table({0: 1, 1: 3}))
+    Fraction(3, 2)
+    """
     return mean_depth(probability_matrix(table))

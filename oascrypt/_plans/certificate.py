@@ -1,5 +1,7 @@
 """`Certificate`: a proved bound on a sampler's distance from its ideal, with its breakdown."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,35 +12,87 @@ from .._exact import numbers
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """Prints as a short report. `tv` is the bound; the fields say how it comes about.
+    """A proved bound on how far one sample is from its ideal distribution. It prints as a report.
 
-    A sample is one integer, or one whole vector for lattices and `fixed_weight`. For `rejection`
-    it is one whole kept z, and `support` is the range of an entry.
+    `tv` is the bound, in statistical distance. The fields say how it comes about, in exact
+    Fractions. A sample is one integer, or one whole vector for lattices, gadgets and
+    `fixed_weight`. For `rejection` it is one whole `z` that is kept.
+
+    Parameters
+    ----------
+    target : str
+        The ideal distribution, with the exact parameters that were used.
+    budget : Fraction or None
+        The `tv_bound` that was asked for. It is None if the table was chosen in another way.
+    support : (int, int)
+        No sample, and no entry of one, is outside these limits. If the sampler takes centres,
+        they hold once the floor of the centre is subtracted.
+    multipliers : tuple of int
+        The noise is a sum of draws from tables. This is the factor of each draw.
+    denominators : tuple of int
+        The denominator of each of those tables.
+    table_errors : tuple of Fraction
+        The distance that each table adds, because its probabilities are rounded.
+    smoothing_errors : tuple of Fraction
+        The distance that each addition adds, because a sum of discrete Gaussians is only nearly
+        a discrete Gaussian.
+    other_errors : tuple of (str, Fraction)
+        Every other distance, with the name of its cause.
+    relative : Fraction
+        The relative error. The sampler is within `residual_tv` of a distribution whose every
+        probability is within a factor 1 +- `relative` of the ideal one.
+
+    Examples
+    --------
+    >>> proved = oascrypt.gaussian(3.2, 2**-90).certificate
+    >>> proved.tv <= 2**-90, proved.support
+    (True, (-36, 36))
     """
 
-    target: str  # the ideal distribution, with the exact parameters used
-    budget: Fraction | None  # the tv_bound asked for; None if the table was chosen otherwise
-    support: tuple[int, int]  # least and greatest possible sample, less the floor of any centre
-    multipliers: tuple[int, ...]  # these three have one entry for each optimal table
+    target: str
+    budget: Fraction | None
+    support: tuple[int, int]
+    multipliers: tuple[int, ...]
     denominators: tuple[int, ...]
     table_errors: tuple[Fraction, ...]
-    smoothing_errors: tuple[Fraction, ...]  # one for each sum of a table with the later ones
-    other_errors: tuple[tuple[str, Fraction], ...] = ()  # each with the name of its cause
-    relative: Fraction = Fraction(0)  # see `residual_tv`
+    smoothing_errors: tuple[Fraction, ...]
+    other_errors: tuple[tuple[str, Fraction], ...] = ()
+    relative: Fraction = Fraction(0)
 
     @property
     def tv(self) -> Fraction:
-        """A proved upper bound on one sample's total-variation distance from the ideal."""
+        """The bound on one sample's statistical distance: `residual_tv + relative / 2`."""
         return self.residual_tv + self.relative / 2
 
     @property
     def residual_tv(self) -> Fraction:
-        """The distance to some distribution within a factor 1 +- `relative` of the ideal."""
+        """The sum of all the errors but the relative one."""
         others = tuple(error for _, error in self.other_errors)
         return sum(self.table_errors + self.smoothing_errors + others, Fraction(0))
 
     def for_samples(self, n: int) -> Fraction:
-        """The bound `tv` for n samples taken together."""
+        """The bound on the statistical distance of n samples together. `loss` can be sharper.
+
+        Parameters
+        ----------
+        n : int
+            The number of samples.
+
+        Returns
+        -------
+        Fraction
+            n times `tv`, or 1 if that is less.
+
+        Raises
+        ------
+        ValueError
+            If `n` is negative or not whole.
+
+        Examples
+        --------
+        >>> oascrypt.gaussian(3.2, 2**-120).certificate.for_samples(2**40) <= 2**-80
+        True
+        """
         return min(Fraction(1), numbers.integer(n, "n", 0) * self.tv)
 
     def __str__(self) -> str:

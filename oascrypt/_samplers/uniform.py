@@ -1,5 +1,7 @@
 """`uniform` and `fixed_weight`: the noise of a scheme that needs no table."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
 from itertools import islice, pairwise
@@ -41,20 +43,40 @@ def uniform(
     moduli: Iterable[SupportsIndex] | None = None,
     tv_bound: Number = TV_BOUND,
     seed: Seed = None,
-) -> "UniformSampler":
+) -> UniformSampler:
     """A constant-time sampler of the integers in [0, low) or [low, high), or of residues.
 
-    Each sample is proved within `tv_bound` of uniform, and is exact if the range is a power of two.
-    A range has up to 2^64 values, or a power of two up to 2^512: draw those with `modulus=` or
-    `dtype=object`.
+    Parameters
+    ----------
+    low, high : int
+        The range, which leaves out its high end. It has up to 2^8192 values. Draw those that do
+        not fit int64 with `modulus=` or `dtype=object`.
+    moduli : sequence of int, optional
+        In place of a range: up to 1024 moduli, each from 2 to 2^64. A sample is then an
+        independent residue for each, along a new first axis, as for a uniform polynomial in RNS
+        form. `sample(modulus=[...])` is not that: it reduces one integer by each modulus.
+    tv_bound : number, default 2**-128
+        The greatest statistical distance of one sample from uniform.
+    seed : bytes or int, optional
+        Makes the samples repeatable. Without one, the key comes from the operating system.
 
-    With `moduli`, a sample is an independent residue for each, along a new first axis, and
-    `tv_bound` covers them together. That is a uniform element modulo a product of primes.
-    `uniform(q).sample(modulus=[...])` is not: it reduces one integer below q by each modulus.
+    Returns
+    -------
+    UniformSampler
+        It is exactly uniform if the size of the range is a power of two.
 
-    >>> uniform(8380417).sample((4, 256)).shape
+    Raises
+    ------
+    TypeError
+        If an end is a float, or both a range and `moduli` are given.
+    ValueError
+        If the range is empty, or an argument is past its limit.
+
+    Examples
+    --------
+    >>> oascrypt.uniform(8380417).sample((4, 256)).shape
     (4, 256)
-    >>> uniform(moduli=[12289, 40961, 65537]).sample(1024).shape
+    >>> oascrypt.uniform(moduli=[12289, 40961, 65537]).sample(1024).shape
     (3, 1024)
     """
     if moduli is None:
@@ -70,13 +92,34 @@ def fixed_weight(
     *,
     tv_bound: Number = TV_BOUND,
     seed: Seed = None,
-) -> "FixedWeightSampler":
+) -> FixedWeightSampler:
     """A constant-time sampler of vectors of n entries, a fixed number of which are not 0.
 
-    With `weight=w`, w entries are 1 or -1 at random. With `weight={1: a, -1: b}`, each value
-    occurs exactly that often. A whole vector is proved within `tv_bound` of uniform among those.
+    Parameters
+    ----------
+    n : int
+        The length of a vector, up to 2^20.
+    weight : int or mapping
+        With an int, so many entries are 1 or -1 at random. With a mapping such as {1: a, -1:
+        b}, each of up to 256 values occurs exactly that often. The counts are public.
+    tv_bound : number, default 2**-128
+        The greatest statistical distance of a whole vector from uniform among those vectors.
+    seed : bytes or int, optional
+        Makes the samples repeatable. Without one, the key comes from the operating system.
 
-    >>> int(abs(fixed_weight(761, 286).sample()).sum())
+    Returns
+    -------
+    FixedWeightSampler
+        Its results have a last axis of n.
+
+    Raises
+    ------
+    ValueError
+        If the counts add up to more than n, or an argument is past its limit.
+
+    Examples
+    --------
+    >>> int(abs(oascrypt.fixed_weight(761, 286).sample()).sum())
     286
     """
     return FixedWeightSampler._start(PlacingDesign(n, weight, tv_bound), seed)
@@ -122,7 +165,23 @@ class UniformSampler(Summed):
         raise TypeError("call oascrypt.uniform() to make a UniformSampler.")
 
     def pmf(self) -> dict[Any, Fraction]:
-        """The exact probability of each value that is sampled, or of each tuple of residues."""
+        """The exact probability of each value that is sampled.
+
+        Returns
+        -------
+        dict
+            From each value, or with `moduli` each tuple of residues, to a Fraction.
+
+        Raises
+        ------
+        ValueError
+            If there are over 2^20 values.
+
+        Examples
+        --------
+        >>> oascrypt.uniform(2).pmf()
+        {0: Fraction(1, 2), 1: Fraction(1, 2)}
+        """
         if isinstance(self._design, ResiduesDesign):
             return residues_pmf(self._design.noises)
         return uniform_pmf(self._design.noise)
@@ -156,13 +215,13 @@ class PlacingDesign(SumDesign):
         return 4 * self.placing.words * self.placing.n
 
     def feeding(self, sums: _core.Sums) -> _core.Sink:
-        own = self.placing
-        return _core.Placings(own.n, self.totals, own.signs, own.words, sums)
+        placing = self.placing
+        return _core.Placings(placing.n, self.totals, placing.signs, placing.words, sums)
 
     def text(self) -> str:
-        own = self.placing
-        counts = " ".join(f"{x:x}:{times:x}" for x, times in own.counts)
-        return f"fixed weight 1\n{own.n:x} {own.words:x} {own.signs:x} {counts}\n"
+        placing = self.placing
+        counts = " ".join(f"{x:x}:{times:x}" for x, times in placing.counts)
+        return f"fixed weight 1\n{placing.n:x} {placing.words:x} {placing.signs:x} {counts}\n"
 
     def state(self) -> dict[str, Any]:
         return {"version": 1, **self.arguments}

@@ -6,7 +6,7 @@ from enum import IntEnum
 from .._exact.interval import Real
 
 
-class Kind(IntEnum):
+class Finiteness(IntEnum):
     """In the order in which an optimiser shuns them."""
 
     KNOWN = 0  # finite, and with an upper bound
@@ -17,14 +17,14 @@ class Kind(IntEnum):
 class Cost:
     """lo <= value <= hi. The ends are both exact rationals, or both mpfr."""
 
-    __slots__ = ("hi", "kind", "lo")
+    __slots__ = ("finiteness", "hi", "lo")
 
     def __init__(self, lo: Real, hi: Real) -> None:
         self.lo, self.hi = lo, hi
         if hi != math.inf:
-            self.kind = Kind.KNOWN
+            self.finiteness = Finiteness.KNOWN
         else:
-            self.kind = Kind.INFINITE if lo == math.inf else Kind.UNKNOWN
+            self.finiteness = Finiteness.INFINITE if lo == math.inf else Finiteness.UNKNOWN
 
 
 INFINITE = Cost(math.inf, math.inf)

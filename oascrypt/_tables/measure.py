@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from .._exact import numbers
 from .._exact.interval import Arithmetic, Interval, Operand
 from .._targets.target import Target, enclose
-from .cost import INFINITE, Cost, Kind
+from .cost import INFINITE, Cost, Finiteness
 from .divergences import MASS_OUTSIDE, TV, Divergence, WorstCase
 from .ratios import Form, log_ratios
 
@@ -21,9 +21,19 @@ _MAX_EXACT_SUM_BITS = 2**20  # an exact sum of n fractions grows n-fold
 
 @dataclass(frozen=True, repr=False)
 class Bounds:
-    """Fractions with lower <= true value <= upper. Either may be `math.inf`.
+    """An enclosure of a divergence: lower <= true value <= upper.
 
-    The value is infinite if `lower` is. An infinite `upper` alone says that no bound is known.
+    Parameters
+    ----------
+    lower : Fraction or math.inf
+        The value is proved infinite only if this is infinite.
+    upper : Fraction or math.inf
+        If this alone is infinite, no bound is known.
+
+    Examples
+    --------
+    >>> print(oascrypt.Table({0: 1, 1: 1}).divergence([1, 3]))
+    2^-2 to 2^-2
     """
 
     lower: Fraction | float
@@ -79,7 +89,7 @@ class Measure:
         if direct.lo == math.inf:
             return INFINITE
         cost = _cost(p * direct)
-        if cost.kind is Kind.KNOWN or t.lo <= 2:
+        if cost.finiteness is Finiteness.KNOWN or t.lo <= 2:
             return cost
         # Something left MPFR's range. But a term is also (q - p) times the chord g(t)/(t - 1),
         # which rises with t towards the slope at infinity.
@@ -101,7 +111,7 @@ class Measure:
             terms.append(self._at_limit(self.slope, q) if p is None else self.term(p, q))
         if self.infinite:
             terms.append(self._at_limit(self.at_zero, self.tail))
-        if any(term.kind is Kind.INFINITE for term in terms):
+        if any(term.finiteness is Finiteness.INFINITE for term in terms):
             return INFINITE
         if self.exact:
             return _cost(sum((term.hi for term in terms), mpq(0)))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from .._exact.interval import Operand, Real
-from .cost import INFINITE, Cost, Kind
+from .cost import INFINITE, Cost, Finiteness
 from .layout import Layout
 from .measure import Measure
 
@@ -85,7 +85,7 @@ class Optimiser:
         floors = [floor(mass) for mass in self.masses]
         counts = _allocate(cost, self._subtract, floors, denominator // layout.unit)
         name = measure.divergence.name
-        if any(cost(*slot).kind is Kind.INFINITE for slot in enumerate(counts)):
+        if any(cost(*slot).finiteness is Finiteness.INFINITE for slot in enumerate(counts)):
             raise AlwaysInfinite.for_coarse_tables(name)
         if not measure.exact and not self._is_optimal(counts, cost, share, denominator):
             raise Undecided.for_divergence(name)
@@ -111,7 +111,7 @@ class Optimiser:
 
         def least_change(slot: int, count: int, step: int) -> Real:
             there = cost(slot, count + step) if count + step >= 0 else INFINITE
-            if there.kind is Kind.INFINITE:
+            if there.finiteness is Finiteness.INFINITE:
                 return math.inf
             return arithmetic.down.sub(there.lo, cost(slot, count).hi)
 
@@ -149,7 +149,7 @@ def _allocate(
 
     def change(slot: int, count: int, step: int) -> Change:
         before, after = cost(slot, count), cost(slot, count + step)
-        old, new = before.kind, after.kind
+        old, new = before.finiteness, after.finiteness
         if new < old:
             return Change(-old)
         return Change(new) if new else Change(0, subtract(after.hi, before.hi))
@@ -164,7 +164,7 @@ def _allocate(
         heap = heaps[step]
         while heap and counts[heap[0][2]] != heap[0][3]:
             heapq.heappop(heap)
-        return (heap[0][0], heap[0][2]) if heap else (Change(Kind.INFINITE), -1)
+        return (heap[0][0], heap[0][2]) if heap else (Change(Finiteness.INFINITE), -1)
 
     def move(slot: int, step: int) -> None:
         settle(slot, counts[slot] + step)

@@ -1,5 +1,7 @@
 """`approximate`: choose the denominator, and return the optimal table there."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -8,7 +10,7 @@ from .._exact import numbers, systems
 from .._exact.numbers import Number
 from .._exact.systems import MAX_PRECISION
 from .._targets.target import Target, TargetLike, as_target
-from .cost import Cost, Kind
+from .cost import Cost, Finiteness
 from .divergences import TV, Divergence, DivergenceLike, WorstCase, as_divergence
 from .measure import Bounds, Measure
 from .optimiser import AlwaysInfinite, Optimiser, Undecided
@@ -32,13 +34,47 @@ def approximate(
     symmetric: bool = False,
     dyadic: bool = True,
 ) -> Table:
-    """The table closest to `target` in `divergence`.
+    """The table closest to a target, of a given size or within a given bound.
 
-    Give exactly one of `precision` (k bits), `denominator`, or `bound` (for the least precision
-    whose divergence is proved to be at most that). `dyadic=False` tries every denominator
-    2^k - 2^l beside 2^k. `symmetric=True` keeps a symmetric target's table symmetric.
+    Give exactly one of `precision`, `denominator` and `bound`.
 
-    >>> approximate([1, 2], precision=4)
+    Parameters
+    ----------
+    target : target
+        A sequence of weights for 0, 1, 2, ..., a mapping from integer to weight, a `Table`, or
+        one of `oascrypt.targets`.
+    precision : int, optional
+        k, for the denominator 2^k. It is at most 4096.
+    denominator : int, optional
+        Any denominator up to 2^4096.
+    bound : number, optional
+        The table has the least precision whose divergence is proved to be at most this.
+    divergence : str or callable, default "tv"
+        One of "tv" (the statistical distance), "kl", "reverse-kl", "hellinger", "pearson",
+        "neyman", "triangular", "jensen-shannon", "alpha:A" and "renyi:A" for an order A, or
+        your own convex generator.
+    symmetric : bool, default False
+        Whether the table of a symmetric target must be symmetric too.
+    dyadic : bool, default True
+        If False, the denominators 2^k - 2^l are tried beside 2^k. Only a power of two can be
+        sampled in constant time.
+
+    Returns
+    -------
+    Table
+        The optimum. A value whose weight is 0 gets nothing.
+
+    Raises
+    ------
+    TypeError
+        If not exactly one of the three sizes is given.
+    ValueError
+        If every table of that size has an infinite divergence, if it cannot be proved which is
+        closest, or if `symmetric` is asked of a target that is not.
+
+    Examples
+    --------
+    >>> oascrypt.approximate([1, 2], precision=4)
     Table({0: 5, 1: 11})
     """
     if [precision, denominator, bound].count(None) != 2:
@@ -168,7 +204,10 @@ class _Solver:
             cost = self.cost(numerators)
             if cost.hi < least.lo:
                 winner, least = numerators, cost
-            elif Kind.UNKNOWN in (cost.kind, least.kind) and not least.hi <= cost.lo:
+            elif (
+                Finiteness.UNKNOWN in (cost.finiteness, least.finiteness)
+                and not least.hi <= cost.lo
+            ):
                 raise Undecided.for_divergence(self.name)
         return winner, self.bounds(least)
 

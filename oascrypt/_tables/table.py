@@ -1,5 +1,7 @@
 """`Table`: a distribution given exactly, by integer numerators."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -14,7 +16,28 @@ from .measure import Bounds, sharp_bounds
 
 
 class Table:
-    """An immutable distribution: outcome x has probability numerators[x] / denominator."""
+    """A distribution given exactly: x has the probability numerators[x] / denominator.
+
+    A table never changes. `Sampler(table)` draws from it.
+
+    Parameters
+    ----------
+    numerators : mapping
+        From each integer value to a whole number that is not negative. Their sum is the
+        denominator.
+
+    Raises
+    ------
+    TypeError
+        If `numerators` is not a mapping of numbers.
+    ValueError
+        If a numerator is negative or not whole, if all are 0, or if there are over 2^20.
+
+    Examples
+    --------
+    >>> oascrypt.Table({-1: 1, 0: 6, 1: 1}).denominator
+    8
+    """
 
     def __init__(self, numerators: Mapping[Any, Any]) -> None:
         if not hasattr(numerators, "items"):
@@ -36,7 +59,7 @@ class Table:
             raise ValueError("a table needs at least one positive numerator.")
 
     @classmethod
-    def _adopt(cls, numerators: dict[int, int]) -> "Table":
+    def _adopt(cls, numerators: dict[int, int]) -> Table:
         """Take over an optimiser's positive numerators, in order, without a check or a copy."""
         table = cls.__new__(cls)
         table._numerators, table._denominator = numerators, sum(numerators.values())
@@ -63,11 +86,48 @@ class Table:
         return self._system[1]
 
     def pmf(self) -> dict[int, Fraction]:
-        """The exact probability of each value."""
+        """The exact probability of each value.
+
+        Returns
+        -------
+        dict
+            From each value that can occur to a Fraction.
+
+        Examples
+        --------
+        >>> oascrypt.Table({0: 1, 5: 3}).pmf()
+        {0: Fraction(1, 4), 5: Fraction(3, 4)}
+        """
         return {x: Fraction(m, self._denominator) for x, m in self._numerators.items()}
 
     def divergence(self, target: TargetLike, divergence: DivergenceLike = "tv") -> Bounds:
-        """Proved bounds, `.lower` and `.upper`, on this table's divergence from `target`."""
+        """Proved bounds on this table's divergence from a target.
+
+        Parameters
+        ----------
+        target : target
+            A sequence of weights for 0, 1, 2, ..., a mapping from integer to weight, a `Table`, or
+            one of `oascrypt.targets`.
+        divergence : str or callable, default "tv"
+            One of "tv" (the statistical distance), "kl", "reverse-kl", "hellinger", "pearson",
+            "neyman", "triangular", "jensen-shannon", "alpha:A" and "renyi:A" for an order A, or
+            your own convex generator. "renyi:inf" and "max-log" are taken too.
+
+        Returns
+        -------
+        Bounds
+            `lower` and `upper` enclose the true value. Logarithms are natural.
+
+        Raises
+        ------
+        ValueError
+            If the divergence is unknown, or the target needs more than 2^20 values.
+
+        Examples
+        --------
+        >>> oascrypt.Table({0: 1, 1: 1}).divergence([1, 3]).upper
+        Fraction(1, 4)
+        """
         return sharp_bounds(self._numerators, as_target(target), as_divergence(divergence))
 
     @lazy
@@ -82,7 +142,7 @@ class Table:
     def _support(self) -> tuple[int, int]:
         return next(iter(self._numerators)), next(reversed(self._numerators))
 
-    def _normal_form(self) -> "Table":
+    def _normal_form(self) -> Table:
         """The table that an engine encodes: this one if dyadic, and else its lowest terms."""
         common = 1 if self._dyadic else math.gcd(*self._numerators.values())
         return self if common == 1 else Table({x: m // common for x, m in self._numerators.items()})

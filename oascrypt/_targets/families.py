@@ -1,5 +1,7 @@
 """The named targets with finite support."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Set
 from dataclasses import dataclass
@@ -57,7 +59,25 @@ class _Recurrent(Target):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Binomial(_Recurrent):
-    """The number of successes in n trials, each of probability p."""
+    """The number of successes in n trials, each of probability p.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials, under 2^20.
+    p : number
+        The chance of each success, from 0 to 1.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.Binomial(2, "1/4"), precision=4)
+    Table({0: 9, 1: 6, 2: 1})
+    """
 
     n: int
     p: Fraction
@@ -77,7 +97,23 @@ class Binomial(_Recurrent):
 
 @dataclass(frozen=True, init=False, repr=False)
 class CenteredBinomial(_Recurrent):
-    """The heads in eta fair tosses minus the heads in eta more, as in ML-KEM."""
+    """The heads in eta fair tosses minus the heads in eta more, as in ML-KEM.
+
+    Parameters
+    ----------
+    eta : int
+        The greatest value, under 2^19.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.CenteredBinomial(2), precision=4)
+    Table({-2: 1, -1: 4, 0: 6, 1: 4, 2: 1})
+    """
 
     eta: int
 
@@ -93,7 +129,25 @@ class CenteredBinomial(_Recurrent):
 
 @dataclass(frozen=True, init=False, repr=False)
 class BetaBinomial(_Recurrent):
-    """The number of successes in n trials whose common probability is Beta(alpha, beta)."""
+    """The number of successes in n trials whose common probability is Beta(alpha, beta).
+
+    Parameters
+    ----------
+    n : int
+        The number of trials, under 2^20.
+    alpha, beta : number
+        The positive parameters of the beta distribution.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.BetaBinomial(3, 1, 1), precision=4)
+    Table({0: 4, 1: 4, 2: 4, 3: 4})
+    """
 
     n: int
     alpha: Fraction
@@ -115,7 +169,25 @@ class BetaBinomial(_Recurrent):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Hypergeometric(_Recurrent):
-    """The marked items among `draws` taken from a `population` with `successes` marked."""
+    """The marked items among `draws` taken from a `population` with `successes` marked.
+
+    Parameters
+    ----------
+    population : int
+        The number of items.
+    successes, draws : int
+        How many of them are marked, and how many are taken.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.Hypergeometric(4, 2, 2), denominator=6)
+    Table({0: 1, 1: 4, 2: 1})
+    """
 
     population: int
     successes: int
@@ -141,7 +213,23 @@ class Hypergeometric(_Recurrent):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Benford(Target):
-    """Leading digits: weight log(1 + 1/d) on d = 1, ..., base - 1."""
+    """Leading digits: weight log(1 + 1/d) on d = 1, ..., base - 1.
+
+    Parameters
+    ----------
+    base : int, default 10
+        The base of the digits, from 2 to 2^20.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.Benford(3), precision=4)
+    Table({1: 10, 2: 6})
+    """
 
     base: int
 
@@ -160,7 +248,25 @@ class Benford(Target):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Boltzmann(Target):
-    """The truncated exponential: weight exp(-rate x) on x = 0, ..., n - 1."""
+    """The truncated exponential: weight exp(-rate x) on x = 0, ..., n - 1.
+
+    Parameters
+    ----------
+    rate : number
+        The positive rate at which the weights fall.
+    n : int
+        The number of values, from 1 to 2^20.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is outside its range.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.Boltzmann(1, 2), precision=4)
+    Table({0: 12, 1: 4})
+    """
 
     rate: Fraction
     n: int

@@ -1,5 +1,7 @@
 """The Gaussian targets, whose infinite tails are bounded, not cut."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Set
 from dataclasses import dataclass, field
@@ -19,7 +21,7 @@ MAX_CENTER = 2**8000
 _MEANINGS = {"s": "s = sigma*sqrt(2*pi)", "variance": "variance = sigma^2"}
 
 
-def read_width(sigma: Any, s: Any, variance: Any, call: str = "gaussian(") -> "Variance":
+def read_width(sigma: Any, s: Any, variance: Any, call: str = "gaussian(") -> Variance:
     """Exactly one of the three, of any size. `call` begins the examples in the error."""
     return Variance.read(*chosen_width(call, sigma=sigma, s=s, variance=variance))
 
@@ -40,7 +42,7 @@ def read_variance(variance: Number) -> Fraction:
     return _read_limited(None, None, variance, "gaussian(").square
 
 
-def _read_limited(sigma: Any, s: Any, variance: Any, call: str) -> "Variance":
+def _read_limited(sigma: Any, s: Any, variance: Any, call: str) -> Variance:
     name, width = chosen_width(call, sigma=sigma, s=s, variance=variance)
     spread = Variance.read(name, width)
     if spread.exceeds(MAX_SIGMA**2):
@@ -80,7 +82,7 @@ class Variance:
     from_s: bool = False
 
     @classmethod
-    def read(cls, name: str, width: Any) -> "Variance":
+    def read(cls, name: str, width: Any) -> Variance:
         """One width, given as "sigma", "s" or "variance"."""
         if isinstance(width, SigmaOfS) and name == "sigma":
             return cls(width.square, from_s=True)
@@ -95,11 +97,11 @@ class Variance:
         return cls(value)
 
     @classmethod
-    def of(cls, sigma: "Sigma") -> "Variance":
+    def of(cls, sigma: Sigma) -> Variance:
         return cls.read("sigma", sigma)
 
     @property
-    def sigma(self) -> "Sigma":
+    def sigma(self) -> Sigma:
         return SigmaOfS(self.square) if self.from_s else numbers.root(self.square)
 
     def __str__(self) -> str:
@@ -141,7 +143,7 @@ class Bell(Target):
     @classmethod
     def read(
         cls, sigma: Number | None, s: Number | None, center: Number, variance: Number | None = None
-    ) -> "Bell":
+    ) -> Bell:
         """The Gaussian that a user means. Equal widths give equal results, in name too."""
         spread = _read_limited(sigma, s, variance, "gaussian(")
         middle = read_center(center)
@@ -250,7 +252,26 @@ class GaussianFamily(Target):
 class Gaussian(GaussianFamily):
     """The discrete Gaussian: weight exp(-(x - center)^2 / (2 sigma^2)) on every integer x.
 
-    In place of `sigma`, pass `s` = sigma * sqrt(2 pi), or the `variance` = sigma^2.
+    Parameters
+    ----------
+    sigma : number
+        The width, up to 2^256.
+    center : number, default 0
+        The centre.
+    s, variance : number, optional
+        The width as s = sigma * sqrt(2 pi), or as sigma^2, in place of `sigma`.
+
+    Raises
+    ------
+    TypeError
+        If not exactly one width is given.
+    ValueError
+        If the width is not positive, or is too great.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.Gaussian(1), precision=4)
+    Table({-2: 1, -1: 4, 0: 6, 1: 4, 2: 1})
     """
 
     sigma: Sigma
@@ -273,7 +294,27 @@ class Gaussian(GaussianFamily):
 
 @dataclass(frozen=True, init=False, repr=False)
 class HalfGaussian(GaussianFamily):
-    """Weight exp(-x^2 / (2 sigma^2)) on every integer x >= 0. It takes widths as `Gaussian`."""
+    """Weight exp(-x^2 / (2 sigma^2)) on every integer x >= 0, as in the base sampler of Falcon.
+
+    Parameters
+    ----------
+    sigma : number
+        The width, up to 2^256.
+    s, variance : number, optional
+        The width as s = sigma * sqrt(2 pi), or as sigma^2, in place of `sigma`.
+
+    Raises
+    ------
+    TypeError
+        If not exactly one width is given.
+    ValueError
+        If the width is not positive, or is too great.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.HalfGaussian(1), precision=4)
+    Table({0: 9, 1: 6, 2: 1})
+    """
 
     sigma: Sigma
 
@@ -283,9 +324,26 @@ class HalfGaussian(GaussianFamily):
 
 @dataclass(frozen=True, init=False, repr=False)
 class RoundedGaussian(GaussianFamily):
-    """A continuous normal of mean 0 and deviation sigma, rounded to the nearest integer.
+    """A continuous normal of mean 0, rounded to the nearest integer, as in FrodoKEM.
 
-    An `s` or a `variance` is that of the continuous normal.
+    Parameters
+    ----------
+    sigma : number
+        The standard deviation of the continuous normal, up to 2^256.
+    s, variance : number, optional
+        The width as s = sigma * sqrt(2 pi), or as sigma^2, in place of `sigma`.
+
+    Raises
+    ------
+    TypeError
+        If not exactly one width is given.
+    ValueError
+        If the width is not positive, or is too great.
+
+    Examples
+    --------
+    >>> oascrypt.approximate(oascrypt.targets.RoundedGaussian(1), precision=4)
+    Table({-2: 1, -1: 4, 0: 6, 1: 4, 2: 1})
     """
 
     sigma: Sigma

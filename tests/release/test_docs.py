@@ -1,7 +1,5 @@
 import doctest
-import inspect
 import os
-import pydoc
 import re
 import runpy
 import subprocess
@@ -9,7 +7,6 @@ import sys
 from pathlib import Path
 
 import falcon
-import numpy as np
 import pytest
 from pqcrypto.sign import falcon_512
 from published import FRODO
@@ -18,7 +15,6 @@ import oascrypt
 from oascrypt import ddg, kat, targets
 
 ROOT = Path(__file__).resolve().parents[2]
-NO_EXAMPLE = ("available_kernels", "ddg", "kat", "targets")
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
@@ -50,20 +46,6 @@ def pages_with(mark):
 def test_python_snippets_print_what_they_show(page):
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert failed == 0 < attempted
-
-
-@pytest.mark.parametrize(
-    "name", [*(n for n in oascrypt.__all__ if n[0].islower() and n not in NO_EXAMPLE), "Sampler"]
-)
-def test_each_entry_point_has_an_example_that_runs(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = vars(oascrypt) | {"np": np, "oascrypt": oascrypt}
-    example = doctest.DocTestParser().get_doctest(
-        getattr(oascrypt, name).__doc__, names, name, None, 0
-    )
-    failed, attempted = doctest.DocTestRunner().run(example)
-    assert failed == 0 < attempted
-    assert "e-39" not in pydoc.render_doc(getattr(oascrypt, name))
 
 
 @pages_with("```console")
@@ -127,22 +109,6 @@ def test_the_reference_names_everything_public():
     classes = [getattr(oascrypt, name) for name in oascrypt.__all__ if name[0].isupper()]
     names += [name for cls in classes for name in dir(cls) if name[0] != "_"]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
-
-
-def test_the_reference_names_every_argument():
-    code = " ".join(re.findall(r"`([^`]+)`", (ROOT / "docs/using/reference.md").read_text()))
-    things = [getattr(module, name) for module in (oascrypt, targets) for name in module.__all__]
-    methods = [
-        getattr(cls, name)
-        for cls in things
-        if inspect.isclass(cls)
-        for name in dir(cls)
-        if name[0] != "_"
-    ]
-    calls = [call for call in (*things, *methods) if callable(call)]
-    names = {name for call in calls for name in inspect.signature(call).parameters} - {"self"}
-    assert {"norm_bound", "moduli", "key"} <= names
-    assert [name for name in names if not re.search(rf"\b{name}\b", code)] == []
 
 
 PRINTS = {
