@@ -1,0 +1,1 @@
+"""Checks of other people's samplers: a verdict on their samples, and their exact table."""
