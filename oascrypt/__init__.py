@@ -41,6 +41,9 @@ Examples
 """
 
 from . import _moved, ddg, kat, targets
+from ._check.judge import check
+from ._check.recover import recover_table
+from ._check.verdict import Verdict
 from ._plans.certificate import Certificate
 from ._readers.published import read_table
 from ._run.kernels import available_kernels
@@ -67,8 +70,10 @@ __all__ = [
     "Sampler",
     "Table",
     "UniformSampler",
+    "Verdict",
     "approximate",
     "available_kernels",
+    "check",
     "ddg",
     "discrete",
     "fixed_weight",
@@ -77,6 +82,7 @@ __all__ = [
     "lattice",
     "loss",
     "read_table",
+    "recover_table",
     "rejection",
     "ring_lattice",
     "rounder",
