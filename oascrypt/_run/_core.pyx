@@ -1,11 +1,10 @@
 # cython: language_level=3, auto_pickle=False, boundscheck=True, wraparound=False
+# cython: freethreading_compatible=True
 """Binds the C core. Every length is checked here, and the GIL is released around the work.
 
 An engine turns random bytes into digits, a sink turns digits into a call's result, and a pool
 joins the two to a keystream. Each has a file of its own, included below.
 """
-
-import sys
 
 import numpy as np
 
