@@ -1,5 +1,7 @@
 """The entropy-optimal tree as linked nodes, and its depth-first linear encoding."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from .._tables.table import Table
@@ -24,8 +26,8 @@ class Node:
     """
 
     label: int | None = None
-    left: "Node | None" = None
-    right: "Node | None" = None
+    left: Node | None = None
+    right: Node | None = None
 
     def __repr__(self) -> str:
         return "<branch>" if self.label is None else f"<leaf {self.label}>"

@@ -16,7 +16,7 @@ from .target import Weighing, check_outcomes
 
 @dataclass(frozen=True, init=False, repr=False)
 class TruncatedGaussian(GaussianFamily):
-    """Weight exp(-(x - center)^2 / (2 sigma^2)) on the integers with |x - center| <= limit.
+    """Weight exp(-(x - center)^2 / (2 sigma^2)) on the integers within limit of center.
 
     A certificate against this target says nothing of the distance from the whole Gaussian, which
     is the mass that was cut off: about 2^-30 at 6 sigma.

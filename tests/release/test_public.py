@@ -30,7 +30,7 @@ FLOORS = [
         "_run",
         "_samplers",
     ),
-    *("_readers", "_writers", "_kat", "_cli"),
+    *("_check", "_readers", "_writers", "_kat", "_cli"),
 ]
 COMMANDS = ["sample", "design", "audit", "export", "kat verify", "kat generate", "timing"]
 
