@@ -10,7 +10,7 @@ from .._targets.target import as_target
 from .._writers import plot
 from .._writers.atomic import writing
 from . import flags, reports
-from .kinds import TARGET, add_kinds, given_kind, named_kind
+from .kinds import add_kinds, given_kind, named_flag
 
 
 def register(commands: Any) -> None:
@@ -33,17 +33,17 @@ def run(options: Namespace) -> None:
     On a terminal, the rows of the tables are left out if they would push the summary out of view.
     A pipe or a file gets them all.
     """
-    if named_kind(options) is TARGET:
-        _show_target(options)
+    if flag := named_flag(options):
+        _show_sampler(options, flag.name)
     else:
-        _show_sampler(options)
+        _show_target(options)
 
 
 def _show_target(options: Namespace) -> None:
-    given, reading = flags.given_design(options, any_table=True)
-    recipe = recipe_of(given)
-    target = as_target(given["table"]) if "table" in given else target_of(given)
-    name = given.get("divergence", "tv")
+    parameters, reading = flags.given_design(options, any_table=True)
+    recipe = recipe_of(parameters)
+    target = as_target(parameters["table"]) if "table" in parameters else target_of(parameters)
+    name = parameters.get("divergence", "tv")
     divergences = {name: recipe.terms[0][1].divergence(target, name)} if name != "tv" else {}
     facts = recipe, divergences, reading.notes if reading else []
     if options.json:
@@ -56,15 +56,15 @@ def _show_target(options: Namespace) -> None:
             file.write(picture)
 
 
-def _show_sampler(options: Namespace) -> None:
-    kind, given = given_kind(options)
+def _show_sampler(options: Namespace, flag: str) -> None:
+    kind, parameters = given_kind(options)
     if options.plot:
-        raise ValueError(f"--plot draws the tables of a target, and does not go with {kind.flag}.")
-    sampler = kind.build(given)
+        raise ValueError(f"--plot draws the tables of a target, and does not go with {flag}.")
+    sampler = kind.build(parameters)
     if options.json:
-        _write(options, [json.dumps(reports.sampler_json(sampler, kind.name, given), indent=1)], [])
+        _write(options, [json.dumps(reports.sampler_json(kind, sampler, parameters), indent=1)], [])
     else:
-        _write(options, reports.sampler_summary(sampler), [])
+        _write(options, reports.sampler_summary(kind, sampler), [])
 
 
 def _write(options: Namespace, summary: list[str], rows: list[str]) -> None:

@@ -5,16 +5,18 @@ from argparse import Namespace
 from typing import Any
 
 from .._exact import numbers
-from .._kat import lattice, version1, version2
+from .._kat import version1, version2
 from .._kat.generate import document_for
 from .._kat.verify import Mismatch
 from .._kat.verify import verify as verify_files
+from .._kinds.lattice import LATTICE
+from .._kinds.target import TARGET
 from .._readers.text import MAX_BYTES
 from .._run.kernels import available_kernels
 from .._samplers.sampler import check_engine
 from .._writers.atomic import writing
 from . import flags
-from .kinds import TARGET, add_kinds, given_kind
+from .kinds import add_kinds, given_kind
 
 
 def register(commands: Any) -> None:
@@ -44,7 +46,7 @@ def verify(options: Namespace) -> int:
         print(mismatch, file=sys.stderr)
         return 1
     print(f"{count} cases hold on {', '.join(available_kernels())}")
-    if not options.files and lattice.unavailable():
+    if not options.files and LATTICE.unavailable():
         print("The cases for dense lattices were not run, as they need the extra [lattice].")
     return 0
 

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from time import perf_counter_ns
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-# From each call's class, 0 for fixed or 1 for random, to the arguments of each call.
-Inputs: TypeAlias = Callable[[NDArray[np.uint8]], list[NDArray[Any]]]
+from .._kinds.subjects import Arguments
 
 THRESHOLD = 10
 
@@ -17,7 +15,7 @@ _BATCH_BYTES = 2**23
 _generator = np.random.default_rng()
 
 
-def leakage(call: Callable[..., object], inputs: Inputs, count: int) -> float:
+def leakage(call: Callable[..., object], inputs: Arguments, count: int) -> float:
     """The largest |t| between the times of `call` on a fixed input and on random ones.
 
     Slow outliers hide small differences, so t is taken below several percentiles too.

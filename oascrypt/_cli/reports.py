@@ -9,6 +9,7 @@ from typing import Any
 from .._encode.matrix import expected_bits
 from .._encode.packing import Packed, pack_noise
 from .._exact import numbers
+from .._kinds.kind import Kind, Report
 from .._plans.certificate import Certificate
 from .._plans.fixed.parts import Bits, Split
 from .._plans.fixed.recipe import Recipe
@@ -16,8 +17,6 @@ from .._plans.fixed.reserve import ROWS
 from .._readers.parameters import Parameters
 from .._readers.strict_json import bounds_fields, portable
 from .._readers.tablefiles import table_fields
-from .._samplers.rejection import Rejection
-from .._samplers.rounder import Rounder
 from .._tables.measure import Bounds
 from .._writers.export import noise_fields
 
@@ -106,26 +105,22 @@ def recipe_json(recipe: Recipe, divergences: dict[str, Bounds], notes: list[str]
     return document
 
 
-def sampler_summary(sampler: Any) -> list[str]:
-    """For a sampler that one of the flags of `KINDS` names."""
-    costs = _sampler_costs(sampler)
-    unit = "vector" if getattr(sampler._design, "entries", ()) else "sample"
-    tries = []
-    if isinstance(sampler, Rejection):
-        unit, mean = "decision", sampler.repetitions
-        tries = [f"tries     M = {float(mean):.6g} on average, so {float(1 / mean):.3%} are kept"]
+def sampler_summary(kind: Kind, sampler: Any) -> list[str]:
+    """For a sampler that a flag names in place of a target."""
+    report = kind.report(sampler)
+    costs, unit = _sampler_costs(sampler, report), report.unit
     tables = f"{costs['tableBytes']} bytes of tables" if costs["tableBytes"] else "no tables"
     each = f"each {costs['blockSamples']} {unit}s" if costs["blockSamples"] > 1 else f"each {unit}"
     return [
         str(sampler.certificate),
-        *tries,
+        *report.lines,
         f"cost      constant time: {costs['bytesPerSample']} random bytes a {unit}, {tables}",
         f"          transform takes {costs['blockBytes']} bytes for {each}",
     ]
 
 
-def sampler_json(sampler: Any, name: str, given: Parameters) -> dict[str, Any]:
-    proved = sampler.certificate
+def sampler_json(kind: Kind, sampler: Any, parameters: Parameters) -> dict[str, Any]:
+    proved, report = sampler.certificate, kind.report(sampler)
     others: dict[str, Fraction] = defaultdict(Fraction)
     for cause, error in proved.other_errors:
         others[cause] += error
@@ -137,20 +132,21 @@ def sampler_json(sampler: Any, name: str, given: Parameters) -> dict[str, Any]:
     return {
         "format": _FORMAT,
         "version": _TYPED,
-        "type": name,
-        "parameters": given,
+        "type": kind.name,
+        "parameters": parameters,
         "target": proved.target,
         "certificate": _certificate_fields(proved) | more,
-        **({"repetitions": str(sampler.repetitions)} if isinstance(sampler, Rejection) else {}),
-        "costs": _sampler_costs(sampler),
+        **report.fields,
+        "costs": _sampler_costs(sampler, report),
     }
 
 
-def _sampler_costs(sampler: Any) -> dict[str, int]:
-    noises = sampler._design.plan.noises if isinstance(sampler, Rounder) else ()
+def _sampler_costs(sampler: Any, report: Report) -> dict[str, int]:
     return {
         "bytesPerSample": sampler.block_bytes // sampler.block_samples,
-        "tableBytes": _table_bytes(part for noise in noises for part in pack_noise(noise)[0]),
+        "tableBytes": _table_bytes(
+            part for noise in report.noises for part in pack_noise(noise)[0]
+        ),
         "blockBytes": sampler.block_bytes,
         "blockSamples": sampler.block_samples,
     }
@@ -167,4 +163,4 @@ def _certificate_fields(proved: Certificate) -> dict[str, Any]:
 
 
 def _table_bytes(parts: Iterable[Packed]) -> int:
-    return sum(len(own.planes) for part in set(parts) for own in (part.table, part.rest) if own)
+    return sum(len(held.planes) for part in set(parts) for held in (part.table, part.rest) if held)

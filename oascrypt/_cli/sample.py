@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._exact import numbers
+from .._kinds.target import TARGET
 from .._readers.parameters import recipe_of
 from .._samplers.sampler import Sampler
 from .._writers.atomic import writing
 from . import flags
-from .kinds import TARGET, add_kinds, given_kind
+from .kinds import add_kinds, given_kind
 
 _CHUNK = 2**15
 _DTYPES = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
@@ -62,7 +63,15 @@ def run(options: Namespace) -> None:
         raise ValueError(
             "these samples do not fit int64. Give a --modulus of at most 2^64, or --format text."
         )
-    empty = sampler.sample(0, dtype=dtype, modulus=modulus)  # refuses before anything is written
+
+    def draw(size: int) -> NDArray[Any]:
+        if kind.draw is None:
+            return sampler.sample(size, dtype=dtype, modulus=modulus)
+        if options.dtype not in (None, "int64"):
+            raise ValueError("this sampler's results are int64. Leave --dtype out.")
+        return kind.draw(sampler, size, given)
+
+    empty = draw(0)  # refuses before anything is written
     axis = empty.shape.index(0)  # along which the samples lie: after any moduli, before any entries
     shape = (*empty.shape[:axis], count, *empty.shape[axis + 1 :])
     # A file is streamed if that axis is its slowest: the first, or in Fortran order the last.
@@ -77,7 +86,7 @@ def run(options: Namespace) -> None:
             header = {"descr": empty.dtype.str, "fortran_order": fortran, "shape": shape}
             np.lib.format.write_array_header_1_0(file, header)
         for size in _chunks(count, chunk, sys.stderr.isatty() and not file.isatty()):
-            samples = sampler.sample(size, dtype=dtype, modulus=modulus)
+            samples = draw(size)
             file.write(samples.tobytes("F" if fortran else "C") if binary else _text(samples, axis))
 
 

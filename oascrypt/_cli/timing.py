@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._exact import numbers
+from .._kinds.target import TARGET
 from .._readers.parameters import TARGET_KEYS, recipe_of
 from .._run.kernels import available_kernels
 from .._samplers.sampler import Sampler
 from .._samplers.summed import Summed
 from . import flags
-from .kinds import TARGET, add_kinds, given_kind
+from .kinds import add_kinds, given_kind
 from .leakage import THRESHOLD, leakage
-from .subjects import subjects
 
 _DEFAULT = {"sigma": "3.2", "tvBound": "2^-90"}
 _KERNEL = "OASCRYPT_KERNEL"
@@ -43,24 +43,26 @@ def run(options: Namespace) -> int:
     which does leak, to show that the test can see a leak. The exit status is 1 if a kernel leaks
     or that control is not caught. By default the sampler is sigma 3.2 at 2^-90.
     """
-    (kind, given), modulus = given_kind(options), flags.given_modulus(options)
+    (kind, parameters), modulus = given_kind(options), flags.given_modulus(options)
     count = numbers.integer(
-        kind.calls if options.count is None else options.count, "-n", 1000, 10**8
+        kind.timed_calls if options.count is None else options.count, "-n", 1000, 10**8
     )
-    if kind is TARGET and not given.keys() & {*TARGET_KEYS, "table"}:
-        given = ({"sigma": "3.2"} if given.keys() - {"streamVersion"} else _DEFAULT) | given
+    if kind is TARGET and not parameters.keys() & {*TARGET_KEYS, "table"}:
+        parameters = (
+            {"sigma": "3.2"} if parameters.keys() - {"streamVersion"} else _DEFAULT
+        ) | parameters
     failed = False
     for kernel in available_kernels():
         with _forced(kernel):
-            sampler = kind.build(given)
+            sampler = kind.build(parameters)
         output = _output(sampler, modulus) if isinstance(sampler, Summed) else {}
-        for secret, subject in subjects(sampler, output).items():
+        for secret, subject in kind.subjects(sampler, output).items():
             t = leakage(*subject, count)
             _report(f"{kernel} {secret}", t, "LEAKS" if t > THRESHOLD else "no leak seen")
             failed |= t > THRESHOLD
-    own = kind is TARGET and "streamVersion" not in given
-    control = Sampler._of(recipe_of(given if own else _DEFAULT), None, False)
-    t = leakage(*subjects(control, _output(control, modulus))[""], min(count, 10000))
+    has_tree = kind is TARGET and "streamVersion" not in parameters
+    control = Sampler._of(recipe_of(parameters if has_tree else _DEFAULT), None, False)
+    t = leakage(*TARGET.subjects(control, _output(control, modulus))[""], min(count, 10000))
     caught = t > THRESHOLD
     _report(
         "tree (control)", t, "leaks, as it must" if caught else "NOT CAUGHT: this run shows nothing"

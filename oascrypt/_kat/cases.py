@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .._exact import numbers
+from .._kinds.fields import count_of, hex_bytes, listed, output_for
 from .._plans.certificate import Certificate
 from .._plans.fixed.parts import Terms
 from .._plans.fixed.recipe import exact_recipe
@@ -12,7 +13,6 @@ from .._readers.strict_json import portable
 from .._readers.tablefiles import table_fields, table_from_fields
 from .._run.stream import Stream
 from .._samplers.keyed import Keyed
-from .._samplers.output import fitting_dtype, read_modulus
 from .._samplers.sampler import Sampler
 
 FORMAT = "oascrypt-vectors"
@@ -89,15 +89,6 @@ def stream_answers(
     }
 
 
-def count_of(case: Mapping[str, Any]) -> int:
-    return numbers.integer(case.get("count"), "count", 1, 2**20)
-
-
-def output_for(sampler: Keyed, case: Mapping[str, Any]) -> dict[str, Any]:
-    modulus = read_modulus(case.get("modulus"))
-    return {"modulus": modulus, "dtype": fitting_dtype(sampler.certificate.support, modulus)}
-
-
 def modulus_field(modulus: int | Sequence[int] | None) -> dict[str, Any]:
     if modulus is None:
         return {}
@@ -115,14 +106,3 @@ def seed_of(case: Mapping[str, Any]) -> bytes | int:
     if "bytes" in seed:
         return hex_bytes(seed["bytes"], "seed")
     return numbers.integer(seed["int"], "seed")
-
-
-def hex_bytes(text: Any, name: str) -> bytes:
-    try:
-        return bytes.fromhex(text)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a string of hexadecimal bytes.") from None
-
-
-def listed(samples: list[Any]) -> list[Any]:
-    return [listed(x) if isinstance(x, list) else portable(x) for x in samples]

@@ -5,12 +5,13 @@ from importlib import resources
 from typing import Any
 
 from .._exact import numbers
+from .._kinds.lattice import LATTICE
 from .._readers import strict_json
 from .._readers.strict_json import fields, items
 from .._readers.tablefiles import naming
 from .._readers.text import read_text
 from .._run.kernels import chosen_kernel
-from . import cases, lattice, version1, version2
+from . import cases, version1, version2
 
 _COMMON = ("tcId", "comment", "stage", "result")
 
@@ -43,13 +44,13 @@ def _bundled() -> list[str]:
     paths = sorted(str(file) for file in folder.iterdir() if file.name.endswith("_test.json"))
     if not paths:
         raise ValueError("the bundled vectors are missing. Reinstall oascrypt.")
-    if lattice.unavailable():
+    if LATTICE.unavailable():
         return [path for path in paths if not os.path.basename(path).startswith("lattice")]
     return paths
 
 
 def _verify_document(document: Any) -> tuple[int, list[str]]:
-    strict_json.check_version(document, cases.FORMAT, 1, 2, 3)
+    strict_json.check_version(document, cases.FORMAT, 1, 2, 3, 4)
     typed = (version := document["version"]) > 1
     required = ("format", "version", "numberOfTests", "testGroups", *["notes"] * typed)
     fields(document, "the file", required, ("algorithm", "schema", "header"))

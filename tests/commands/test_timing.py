@@ -7,7 +7,7 @@ import pytest
 
 import oascrypt
 from oascrypt._cli.main import main
-from oascrypt._cli.subjects import subjects
+from oascrypt._kinds.rejection import REJECTION
 
 
 @pytest.fixture
@@ -20,11 +20,9 @@ def timed(monkeypatch, capfd):
     now, noise = [0], np.random.default_rng(0).integers(10, size=997).tolist()
     monkeypatch.setattr("oascrypt._cli.leakage.perf_counter_ns", lambda: now[0])
     monkeypatch.setattr("oascrypt._cli.timing.available_kernels", lambda: ["portable"])
-    monkeypatch.setattr("oascrypt._cli.subjects._SAMPLES", 64)
-    for module in ("leakage", "subjects"):
-        monkeypatch.setattr(
-            f"oascrypt._cli.{module}._generator", np.random.default_rng(len(module))
-        )
+    monkeypatch.setattr("oascrypt._kinds.subjects.SAMPLES", 64)
+    monkeypatch.setattr("oascrypt._cli.leakage._generator", np.random.default_rng(7))
+    monkeypatch.setattr("oascrypt._kinds.subjects.generator", np.random.default_rng(8))
 
     def slow_down(kind, leak):
         real, calls = kind.transform, [0]
@@ -112,7 +110,7 @@ def test_timing_tells_which_secret_of_a_lattice_leaks(flags, secrets, timed):
 
 
 def test_the_rejection_steps_inputs_are_kept_and_rejected():
-    call, inputs = subjects(oascrypt.rejection(1100, 100), {})["z"]
+    call, inputs = REJECTION.subjects(oascrypt.rejection(1100, 100), {})["z"]
     kept = [call(*arguments) for arguments in zip(*inputs(np.ones(50, np.uint8)), strict=True)]
     assert 0.1 < np.mean(kept) < 0.9
 

@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import oascrypt
-from oascrypt._kat import kinds
+from oascrypt._kinds.fixed_weight import FIXED_WEIGHT
+from oascrypt._kinds.uniform import UNIFORM
 
 RANGES = [(0, 1), (-1, 2), (0, 8380417), (5, 2**32 + 4), (0, 2**32 + 1), (-(2**63), 2**63 - 1)]
 RANGES += [(-1, 2**64), (-(2**80), 2**80 + 1), (0, 2**96 - 1), (0, 3**757), (1, 2**8192)]
@@ -113,7 +114,7 @@ def test_every_power_of_two_is_its_bytes_in_order_in_each_dtype_that_holds_it(ke
 @pytest.mark.parametrize("dtype", [np.int8, np.int16])
 def test_short_dtypes_get_the_same_samples_at_every_length_around_a_block(dtype, kernel):
     noise = oascrypt.uniform(-100, 101, seed=3)
-    plan = kinds.UNIFORM.plan(noise._design)
+    plan = UNIFORM.plan(noise._design)
     sizes = [1, 63, 64, 65, 127, 128, 129, 321]
     drawn, _ = model_parts.Blocks(plan).stream(model_parts.key_of("Uniform", plan, 3), sum(sizes))
     pieces = [noise.sample(size, dtype=dtype) for size in sizes]
@@ -177,7 +178,7 @@ def test_every_sequence_of_picks_gives_each_vector_equally_often(n, weight):
 @pytest.mark.parametrize(("n", "weight"), [(761, 286), (257, {1: 100, -1: 100, 2**70: 57}), (3, 1)])
 def test_the_fixed_weight_stream_matches_the_model(n, weight, kernel):
     noise = oascrypt.fixed_weight(n, weight, seed=3)
-    plan = kinds.FIXED_WEIGHT.plan(noise._design)
+    plan = FIXED_WEIGHT.plan(noise._design)
     data = model.keystream(model_parts.key_of("FixedWeight", plan, 3))
     expected = np.array([model_parts.placed(plan, data) for _ in range(5)], object)
     assert noise.sample(dtype=object).tolist() == expected[0].tolist()

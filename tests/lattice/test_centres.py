@@ -15,7 +15,7 @@ import pytest
 from model_lattice import Klein, fixed_sum
 
 import oascrypt
-from oascrypt._kat.lattice import LATTICE
+from oascrypt._kinds.lattice import LATTICE
 
 BASIS = [[7, 1, 0], [-2, 9, 4]]
 

@@ -16,7 +16,7 @@ from reference import mp, real
 
 import oascrypt
 from oascrypt._exact import balls
-from oascrypt._kat.lattice import LATTICE
+from oascrypt._kinds.lattice import LATTICE
 from oascrypt._plans.lattice import dense as lattice
 from oascrypt._plans.lattice import gram_schmidt
 from oascrypt._run import _core

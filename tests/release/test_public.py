@@ -30,7 +30,7 @@ FLOORS = [
         "_run",
         "_samplers",
     ),
-    *("_check", "_readers", "_writers", "_kat", "_cli"),
+    *("_readers", "_writers", "_check", "_kinds", "_kat", "_cli"),
 ]
 COMMANDS = ["sample", "design", "audit", "export", "kat verify", "kat generate", "timing"]
 

@@ -18,7 +18,7 @@ from reference import mp, real
 import oascrypt
 from oascrypt._constants import TAKE
 from oascrypt._encode.packing import Packed
-from oascrypt._kat.lattice import RING_LATTICE
+from oascrypt._kinds.ring_lattice import RING_LATTICE
 from oascrypt._plans.ring import plan as ring_plan
 from oascrypt._plans.ring.sizes import allowance
 from oascrypt._run import _core

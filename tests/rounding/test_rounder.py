@@ -13,7 +13,7 @@ import reference
 from reference import mp, real
 
 import oascrypt
-from oascrypt._kat.rounding import ROUNDER
+from oascrypt._kinds.rounder import ROUNDER
 
 FALCON = {"sigma": (1.2778, 1.8205), "tv_bound": 2**-90, "relative_bound": 2**-43}
 DESIGNS = {

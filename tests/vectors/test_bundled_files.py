@@ -34,7 +34,7 @@ RELEASED = {
 }
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
+@pytest.mark.parametrize("name", RELEASED)
 def test_released_vectors_never_change(name):
     assert hashlib.sha256((FOLDER / name).read_bytes()).hexdigest() == RELEASED[name]
 

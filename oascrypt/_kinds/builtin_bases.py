@@ -13,23 +13,20 @@ from numpy.typing import NDArray
 from .._exact import numbers
 from .._exact.matrices import MAX_RANK
 from .._exact.polynomials import MAX_DEGREE
-from .._readers.parameters import Parameters
-from .._samplers.lattice import LatticeSampler, lattice
-from .._samplers.lattice.ring import ring_lattice
 
 
-def dense(given: Parameters, **rest: Any) -> LatticeSampler:
-    rank = numbers.integer(given["rank"], "--lattice", 1, MAX_RANK)
-    basis, sigma = _basis(rank, 1)
-    return lattice(basis[..., 0], sigma, relative_bound=given.get("relativeBound"), **rest)
+def dense(text: str) -> dict[str, Any]:
+    basis, sigma = _basis(numbers.integer(text, "--lattice", 1, MAX_RANK), 1)
+    return {"basis": basis[..., 0], "sigma": sigma}
 
 
-def ring(given: Parameters, **rest: Any) -> LatticeSampler:
+def ring(text: str) -> dict[str, Any]:
     """Two rows of two polynomials, as an NTRU key has."""
-    degree = numbers.integer(given["degree"], "--ring-lattice", 1, MAX_DEGREE)
+    degree = numbers.integer(text, "--ring-lattice", 1, MAX_DEGREE)
     if degree.bit_count() != 1:
         raise ValueError(f"--ring-lattice takes a degree that is a power of two, got {degree}.")
-    return ring_lattice(*_basis(2, degree), relative_bound=given.get("relativeBound"), **rest)
+    basis, sigma = _basis(2, degree)
+    return {"basis": basis, "sigma": sigma}
 
 
 def _basis(rows: int, degree: int) -> tuple[NDArray[np.int64], int]:

@@ -1,7 +1,6 @@
-"""A rounder's vector cases. A double is written as the 16 hexadecimal digits of its bits."""
+"""Rounders, whose centres and perhaps widths are secret."""
 
 import math
-import struct
 from fractions import Fraction
 from typing import Any
 
@@ -14,32 +13,23 @@ from .._readers.strict_json import items, portable
 from .._samplers.rounder import Rounder
 from .._samplers.rounder_design import RounderDesign, rounder_design
 from .._writers.export import noise_fields
-from .cases import hex_bytes
-from .kinds import Case, Inputs, Kind, budget_of, pattern
+from . import subjects
+from .fields import doubles, pattern, written
+from .kind import RELATIVE_BOUND, WIDTH_KEYS, Case, Cases, Flag, Inputs, Kind, Report, budget_of
+from .subjects import Subject
 
 _EXTREMES = (0.0, 5e-324, 2.0**-1022, 2.0**-100, 0.5, 1.0, 2.0**52 - 0.5, 2.0**62 - 512)
 _COUNT = 80  # more than a block
 
 
-def doubles(texts: Any, name: str) -> NDArray[np.float64]:
-    words = [hex_bytes(text, name) for text in items(texts, name)]
-    if any(len(word) != 8 for word in words):
-        raise ValueError(f"each of {name} must be the 16 hexadecimal digits of a double.")
-    return np.frombuffer(b"".join(words), ">f8").astype(np.float64)
-
-
-def written(values: list[float]) -> list[str]:
-    return [struct.pack(">d", value).hex() for value in values]
-
-
-def _design(given: Parameters, kernel: str) -> RounderDesign:
+def _design(parameters: Parameters, kernel: str) -> RounderDesign:
     return rounder_design(
-        given.get("sigma"),
-        budget_of(given),
-        given.get("relativeBound"),
+        parameters.get("sigma"),
+        budget_of(parameters),
+        parameters.get("relativeBound"),
         kernel,
-        s=given.get("s"),
-        variance=given.get("variance"),
+        s=parameters.get("s"),
+        variance=parameters.get("variance"),
     )
 
 
@@ -78,14 +68,14 @@ def _spread(design: RounderDesign, count: int) -> dict[str, Any]:
     }
 
 
-def _draw(design: RounderDesign) -> dict[str, Any]:
+def _stream(design: RounderDesign) -> dict[str, Any]:
     centres = [float(Fraction(1000 * i - 39_000, 397)) for i in range(_COUNT)]
     return {"centers": written(centres)} | _spread(design, _COUNT)
 
 
 def _transforms(design: RounderDesign) -> Inputs:
     block = design.engine.core.unit_bytes
-    yield "moving centres", [], pattern(2 * block) | _draw(design)
+    yield "moving centres", [], pattern(2 * block) | _stream(design)
     extremes = [sign * centre for centre in _EXTREMES for sign in (1, -1)]
     centres = {"centers": written(extremes)} | _spread(design, len(extremes))
     yield "zero, subnormal and huge centres", ["Extreme"], pattern(block) | centres
@@ -104,14 +94,53 @@ def _transforms(design: RounderDesign) -> Inputs:
             yield "a width just outside the range", ["Refusal"], pattern(block) | refused
 
 
+def _subjects(rounder: Rounder, output: dict[str, Any]) -> dict[str, Subject]:
+    draws = [
+        subjects.random_bytes(subjects.SAMPLES * rounder.bytes_per_sample),
+        subjects.random_doubles((subjects.SAMPLES,), 55),
+    ]
+    inputs = {"bytes": subjects.varying(draws, 0)}
+    if allowed := rounder._design.plan.widths:
+        low, high = allowed.low, allowed.high
+        draws = [
+            *draws,
+            lambda calls: subjects.generator.uniform(low, high, (calls, subjects.SAMPLES)),
+        ]
+        inputs = {"bytes": subjects.varying(draws, 0), "widths": subjects.varying(draws, 2, low)}
+    inputs |= subjects.special_centres(draws, 2.0**61)
+    return {name: Subject(rounder.transform, made) for name, made in inputs.items()}
+
+
+def _widths(text: str) -> dict[str, Any]:
+    widths = text.split(",")
+    return {"sigma": widths if widths[1:] else widths[0]}
+
+
 ROUNDER = Kind(
-    Rounder,
-    ("sigma", "s", "variance", "tvBound", "relativeBound"),
-    _design,
-    _plan,
-    ("centers", "sigmas", "denominator"),
-    _run,
-    _transforms,
-    _draw,
-    later=("s", "variance"),
+    name="Rounder",
+    function="rounder",
+    sampler=Rounder,
+    keys=(*WIDTH_KEYS, "tvBound", "relativeBound"),
+    design=_design,
+    plan=_plan,
+    cases=Cases(
+        fields=("centers", "sigmas", "denominator"),
+        run=_run,
+        transforms=_transforms,
+        stream=_stream,
+    ),
+    flags=(
+        Flag(
+            name="--rounder",
+            metavar="SIGMA",
+            help="a rounder for secret centres, of one public width, or LOW,HIGH for secret widths",
+            read=_widths,
+            commands=("design", "kat generate", "timing"),
+            why_not="a rounder needs a secret centre for each draw",
+            options=(RELATIVE_BOUND,),
+        ),
+    ),
+    subjects=_subjects,
+    report=lambda rounder: Report(noises=tuple(rounder._design.plan.noises)),
+    since={"s": 3, "variance": 3},
 )

@@ -1,6 +1,7 @@
-"""The rejection step's vector cases. Each has one z and one v, and a decision for each coin."""
+"""The rejection step. Each of its cases has one z and one v, and a decision for each coin."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,22 @@ from .._plans.rejection import MAX_ENTRY
 from .._readers.parameters import Parameters
 from .._readers.strict_json import items, portable
 from .._samplers.rejection import Rejection, RejectionDesign, rejection
-from .cases import count_of, listed
-from .kinds import Case, Inputs, Kind, budget_of
+from . import subjects
+from .fields import count_of, listed
+from .kind import WIDTH_KEYS, Case, Cases, Flag, Inputs, Kind, Option, Report, budget_of
+from .subjects import Subject
 
-_WIDTHS = ("sigma", "s", "variance")
 _MOST_ENTRIES = 48  # of a generated v: enough for its square to pass 2^129
 
 
-def _design(given: Parameters, kernel: str) -> RejectionDesign:
+def _design(parameters: Parameters, kernel: str) -> RejectionDesign:
     """The step runs the same code on every kernel."""
-    named = {key: given[key] for key in (*_WIDTHS, "repetitions", "bimodal") if key in given}
-    return rejection(norm_bound=given.get("normBound"), tv_bound=budget_of(given), **named)._design
+    named = {
+        key: parameters[key] for key in (*WIDTH_KEYS, "repetitions", "bimodal") if key in parameters
+    }
+    return rejection(
+        norm_bound=parameters.get("normBound"), tv_bound=budget_of(parameters), **named
+    )._design
 
 
 def _plan(design: RejectionDesign) -> dict[str, Any]:
@@ -102,14 +108,90 @@ def _transforms(design: RejectionDesign) -> Inputs:
         yield comment, ["Refusal"], inputs
 
 
+def _stream(design: RejectionDesign) -> dict[str, Any]:
+    return {"count": 64} | _masked(design, _secret(design.plan.masking.limit // 300), 1)
+
+
+def _subjects(step: Rejection, output: dict[str, Any]) -> dict[str, Subject]:
+    """Every input is valid, since a refusal is public. The decisions stay in an array, unread."""
+    limit = step._design.plan.masking.limit  # on the square of a secret's norm
+    shape = (16, subjects.SAMPLES // 16)
+    used = min(shape[1], limit)  # the entries of a secret that may be other than 0
+    most = min(math.isqrt(limit // max(1, used)), MAX_ENTRY - 1)
+    sigma_bits = math.isqrt(math.ceil(step._design.plan.masking.variance.square)).bit_length()
+
+    def secrets(calls: int) -> NDArray[np.int64]:
+        drawn = subjects.generator.integers(-most, most + 1, (calls, *shape))
+        return drawn * (np.arange(shape[1]) < used)
+
+    def masked(calls: int) -> NDArray[np.int64]:
+        """From well under sigma to far over it, so that chances are capped, plain and vanishing."""
+        bits = np.clip(sigma_bits + subjects.generator.integers(-3, 9, (calls, shape[0], 1)), 1, 61)
+        return subjects.generator.integers(-(1 << bits), 1 << bits, (calls, *shape))
+
+    draws = [subjects.random_bytes(shape[0] * step.block_bytes), masked, secrets]
+    call = partial(step.transform, axis=-1)
+    return {
+        name: Subject(call, subjects.varying(draws, at))
+        for at, name in enumerate(("bytes", "z", "v"))
+    }
+
+
+def _report(step: Rejection) -> Report:
+    mean = step.repetitions
+    tries = f"tries     M = {float(mean):.6g} on average, so {float(1 / mean):.3%} are kept"
+    return Report(unit="decision", lines=(tries,), fields={"repetitions": str(mean)})
+
+
+def _width_and_bound(text: str) -> dict[str, Any]:
+    if text.count(",") != 1:
+        raise ValueError("--rejection takes SIGMA,BOUND, as in 1100,100.")
+    return dict(zip(("sigma", "normBound"), text.split(","), strict=True))
+
+
 REJECTION = Kind(
-    Rejection,
-    (*_WIDTHS, "normBound", "tvBound", "repetitions", "bimodal"),
-    _design,
-    _plan,
-    ("z", "v", "count"),
-    _run,
-    _transforms,
-    lambda design: {"count": 64} | _masked(design, _secret(design.plan.masking.limit // 300), 1),
-    extras={"threshold": lambda step, case: portable(_threshold(step, case))},
+    name="Rejection",
+    function="rejection",
+    sampler=Rejection,
+    keys=(*WIDTH_KEYS, "normBound", "tvBound", "repetitions", "bimodal"),
+    design=_design,
+    plan=_plan,
+    cases=Cases(
+        fields=("z", "v", "count"),
+        run=_run,
+        transforms=_transforms,
+        stream=_stream,
+        answers={"threshold": lambda step, case: portable(_threshold(step, case))},
+        notes={
+            "Threshold": (
+                "EDGE_CASE",
+                "The coins are the last that keeps z, and the first that does not.",
+            )
+        },
+    ),
+    flags=(
+        Flag(
+            name="--rejection",
+            metavar="SIGMA,BOUND",
+            help="the rejection step, for a mask of width SIGMA and secrets whose norm is at most "
+            "BOUND",
+            read=_width_and_bound,
+            commands=("design", "kat generate", "timing"),
+            why_not="the rejection step draws no noise, but keeps or rejects vectors of your own",
+            options=(
+                Option(
+                    name="--bimodal", key="bimodal", help="the secret is added with a random sign"
+                ),
+                Option(
+                    name="--repetitions",
+                    key="repetitions",
+                    metavar="M",
+                    help="the mean number of tries, in place of the one that is found",
+                ),
+            ),
+        ),
+    ),
+    subjects=_subjects,
+    report=_report,
+    version=3,
 )

@@ -1,9 +1,7 @@
 """The vector cases of dense and ring lattices. A centre holds integers, or the bits of doubles."""
 
-import hashlib
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
 from itertools import count, cycle, islice
 from typing import Any
@@ -12,33 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._exact import numbers
-from .._exact.balls import require_flint
-from .._readers.parameters import Parameters
 from .._readers.strict_json import items, portable
 from .._run import keys
-from .._samplers.lattice import LatticeDesign, LatticeSampler, lattice_design
-from .._samplers.lattice.ring import RingDesign, ring_design
-from .._writers.export import noise_fields
-from .cases import hex_bytes, listed
-from .kinds import Case, Inputs, Kind, budget_of, pattern
-from .rounding import doubles, written
+from .._samplers.lattice import LatticeDesign, LatticeSampler
+from .._samplers.lattice.ring import RingDesign
+from .fields import doubles, hex_bytes, listed, pattern, written
+from .kind import Case, Cases, Inputs
 
 Design = LatticeDesign | RingDesign
 
-_HASHED_DEGREE = 64  # from here on, a plan has the hash of its tables in place of them
 _PATTERN_BYTES = 127
 
 
-def unavailable() -> str | None:
-    """Why this installation cannot run the cases of dense lattices, if it cannot."""
-    try:
-        require_flint()
-    except ImportError as error:
-        return str(error)
-    return None
-
-
-def derived_answers(sampler: Any, case: Case) -> dict[str, Any]:
+def _derive(sampler: Any, case: Case) -> dict[str, Any]:
     """The point for each centre, and the key of the stream that it came from."""
     secret, centres = hex_bytes(case["secret"], "secret"), _centres(case)
     if "denominator" in case:
@@ -52,57 +36,17 @@ def derived_answers(sampler: Any, case: Case) -> dict[str, Any]:
     }
 
 
-def _arguments(given: Parameters) -> dict[str, Any]:
-    named = {key: given.get(key) for key in ("basis", "sigma", "s", "variance", "covariance")}
-    return named | {"tv_bound": budget_of(given), "relative_bound": given.get("relativeBound")}
-
-
-def _dense_design(given: Parameters, kernel: str) -> LatticeDesign:
-    return lattice_design(**_arguments(given), kernel=kernel)
-
-
-def _ring_design(given: Parameters, kernel: str) -> RingDesign:
-    return ring_design(**_arguments(given), kernel=kernel)
-
-
-def _shared_plan(design: Design) -> dict[str, Any]:
-    noise = design.noise
-    return {
-        "point": noise.y.fraction_bits,
-        "y": noise_fields(noise.y.noise),
-        "variance": str(noise.variance),
-        "exponent": noise.second.exponent,
-        "x": noise_fields(noise.second.x.noise),
-        "fractionLimbs": design.sizes.fraction_limbs,
-        "centerBits": design.centre_bits,
-    }
-
-
-def _dense_plan(design: LatticeDesign) -> dict[str, Any]:
-    duals = [[portable(dual) for dual in row] for row in design.form.duals()]
-    return _shared_plan(design) | {"restLimbs": design.sizes.whole, "duals": duals}
-
-
-def _ring_plan(design: RingDesign) -> dict[str, Any]:
-    plan, tables = _shared_plan(design) | {"wholeLimbs": design.sizes.whole}, design.form.tables()
-    if design.point_shape[-1] < _HASHED_DEGREE:
-        return plan | {name: listed(table) for name, table in tables.items()}
-    matrix = (part for entry in tables["matrix"] for part in entry)
-    text = "".join(f"{x:x}\n" for x in (*tables["ratios"], *tables["factors"], *matrix))
-    return plan | {"tablesSha256": hashlib.sha256(text.encode()).hexdigest()}
-
-
 def _centres(case: Case) -> list[Any]:
     if ("centers" in case) == ("integerCenters" in case):
         raise ValueError("a case needs one of centers and integerCenters.")
     name = "centers" if "centers" in case else "integerCenters"
 
-    def read(given: Any) -> Any:
-        if isinstance(items(given, "a centre")[0], list):
-            return list(map(read, given))
+    def read(entries: Any) -> Any:
+        if isinstance(items(entries, "a centre")[0], list):
+            return list(map(read, entries))
         if name == "centers":
-            return doubles(given, name)
-        return [numbers.integer(x, "a centre", -(2**63), 2**64 - 1) for x in given]
+            return doubles(entries, name)
+        return [numbers.integer(x, "a centre", -(2**63), 2**64 - 1) for x in entries]
 
     return list(map(read, items(case[name], name)))
 
@@ -130,7 +74,7 @@ def _holding(design: Design, values: list[Any]) -> list[Any]:
     return _filled(design, values, -(-len(values) // math.prod(design.point_shape)))
 
 
-def _draw(design: Design) -> dict[str, Any]:
+def _stream(design: Design) -> dict[str, Any]:
     """Enough centres for more steps than a block has."""
     values = (written([float(Fraction(1000 * i - 39_000, 397))])[0] for i in count())
     return {"centers": _filled(design, values, 64 // design.steps + 1)}
@@ -194,16 +138,14 @@ def _derivations(design: Design) -> Inputs:
         yield comment, ["Refusal"], inputs | {"names": names}
 
 
-LATTICE = Kind(
-    LatticeSampler,
-    ("basis", "sigma", "s", "variance", "covariance", "tvBound", "relativeBound"),
-    _dense_design,
-    _dense_plan,
-    ("centers", "integerCenters", "denominator"),
-    _run,
-    _transforms,
-    _draw,
-    _derivations,
-    later=("variance", "denominator", "secret"),
+LATTICE_CASES = Cases(
+    fields=("centers", "integerCenters", "denominator"),
+    run=_run,
+    transforms=_transforms,
+    stream=_stream,
+    derivations=_derivations,
+    derive=_derive,
+    notes={
+        "Coset": ("FUNCTIONALITY", "Centres that differ by a lattice vector get unrelated noise.")
+    },
 )
-RING_LATTICE = replace(LATTICE, design=_ring_design, plan=_ring_plan)
