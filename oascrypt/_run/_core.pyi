@@ -94,6 +94,11 @@ class Placings(Sink):
         self, n: int, totals: NDArray[np.uint32], signs: bool, words: int, sums: Sums
     ) -> None: ...
 
+class Relay(Sink):
+    def __init__(
+        self, engines: tuple[Engine, ...], sinks: tuple[Sink, ...], count: int
+    ) -> None: ...
+
 class Steps: ...
 
 class Lattice(Steps):

@@ -205,14 +205,7 @@ class PlacingDesign(SumDesign):
         form = Form(0, (1, -2) if self.placing.signs else steps)
         engine = raw_engine(4 * self.placing.words, form, kernel or chosen_kernel())
         super().__init__(engine, certificate)
-
-    @property
-    def block_samples(self) -> int:
-        return 1
-
-    @property
-    def block_bytes(self) -> int:
-        return 4 * self.placing.words * self.placing.n
+        self.steps = n * engine.core.unit_steps  # a unit is one place
 
     def feeding(self, sums: _core.Sums) -> _core.Sink:
         placing = self.placing
