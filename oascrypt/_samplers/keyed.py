@@ -13,7 +13,7 @@ from .._run.keys import Seed
 from .._run.preload import preload
 from .._run.stream import require_chacha20
 from .blocks import BlockReader
-from .nonces import Nonces
+from .nonces import Nonces, warn_if_old_dask_is_hashing
 
 _MAX_SPAWN = 2**20
 _NOT_OF_THE_DESIGN = ("progress", "nonce")  # in a pickle
@@ -165,7 +165,16 @@ class Keyed(_core.Holder):
 
     def __getstate__(self) -> dict[str, Any]:
         state = self._design.state() | {"progress": self._progress()}
-        return state if self._pool.key else state | {"nonce": self._nonces.next()}
+        if self._pool.key:
+            return state
+        warn_if_old_dask_is_hashing()
+        return state | {"nonce": self._nonces.next()}
+
+    def __dask_tokenize__(self) -> str:
+        """Without this, an old Dask takes a sampler for a function, and remembers its hash."""
+        place = self._progress() if self._pool.key else self._nonces.next()
+        identity = self._design.digest, str(self.certificate), place
+        return hashlib.sha256(repr(identity).encode()).hexdigest()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] not in self._pickle_versions:
