@@ -8,6 +8,7 @@ from .._exact import numbers
 from .._plans.fixed.parts import Split
 from .._plans.fixed.reserve import Folded, byte_count, fold, halves
 from .._tables.table import Table
+from .._targets.target import USE_GAUSSIAN
 
 MAX_OUTCOMES = 2**16
 
@@ -110,6 +111,6 @@ def _check(table: Table) -> None:
 
 def too_many_outcomes() -> ValueError:
     return ValueError(
-        "the constant-time engine takes at most 2^16 outcomes, and this table has more. "
-        "Use constant_time=False, or gaussian() for a wide Gaussian."
+        "the constant-time engine takes at most 2^16 outcomes, so this is too wide for one table. "
+        f"Use constant_time=False. {USE_GAUSSIAN}"
     )

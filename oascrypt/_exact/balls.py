@@ -7,10 +7,13 @@ precision is an argument, and that setting is neither read nor changed.
 from __future__ import annotations
 
 import math
+import os
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache, partial
+from operator import mul
 from typing import Any, TypeAlias, TypeVar
 
 import gmpy2
@@ -25,7 +28,7 @@ Integers: TypeAlias = NDArray[Any]  # of fmpz or int objects
 
 _Result = TypeVar("_Result")
 
-_TILE = 256
+_TILE = 256  # rows and columns of one product, after which the progress can be shown
 _SPARE_BITS = 48  # with these, a million balls are nearly sure to settle
 
 
@@ -56,11 +59,29 @@ def require_flint() -> Any:
         ) from error
 
 
+def without_workers(call: Callable[[], _Result]) -> _Result:
+    """The result of a call on FLINT's matrices, which is kept from FLINT's pool of threads.
+
+    A fork leaves that pool without its threads, and whatever then uses it or resizes it hangs.
+    Nothing tells whether that has happened. But `flint.ctx.threads` is 1 in any new thread.
+    """
+    if require_flint().ctx.threads == 1:
+        return call()
+    result: _Result = _lone_thread(os.getpid()).submit(call).result()
+    return result
+
+
+@lru_cache(maxsize=1)
+def _lone_thread(process: int) -> Any:
+    """One for each process, since FLINT never frees what it caches for a thread."""
+    return import_whole("concurrent.futures.thread").ThreadPoolExecutor(1, "oascrypt")
+
+
 def is_independent(rows: NDArray[np.int64]) -> bool:
     """A yes is certain. A no is wrong only if two random 62-bit primes divide every minor."""
     primes = (int(gmpy2.next_prime(2**61 + secrets.randbits(61))) for _ in range(2))
     matrices = (require_flint().nmod_mat((rows % p).tolist(), p) for p in primes)
-    return any(matrix.rank() == len(rows) for matrix in matrices)
+    return any(without_workers(matrix.rank) == len(rows) for matrix in matrices)
 
 
 def product(left: Integers, right: Integers, cut: int = 0, lower: bool = False) -> Integers:
@@ -74,7 +95,7 @@ def product(left: Integers, right: Integers, cut: int = 0, lower: bool = False) 
         for j in range(0, i + 1 if lower else right.shape[1], _TILE):
             tick()
             inner = (k for k in range(0, len(right), _TILE) if (i, k) in lefts and (k, j) in rights)
-            terms = (lefts[i, k] * rights[k, j] for k in inner)
+            terms = (without_workers(partial(mul, lefts[i, k], rights[k, j])) for k in inner)
             if (first := next(terms, None)) is not None:
                 entries = np.fromiter(sum(terms, first).entries(), object).reshape(
                     first.nrows(), -1
@@ -99,7 +120,11 @@ def _tiles(matrix: Integers) -> dict[tuple[int, int], Any]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Balls:
-    """A real matrix. Each entry is within radius / 2^precision of mid / 2^precision."""
+    """A real matrix. Each entry is within radius / 2^precision of mid / 2^precision.
+
+    Where a result is cut short, its radius gains 2: a unit for its own floor, and one for that of
+    the midpoint.
+    """
 
     mid: Integers
     radius: int = 0
@@ -137,9 +162,8 @@ class Balls:
         cut = max(0, self.precision + other.precision - precision)
         spread = len(other.mid) * self._spread(other)
         mid = product(self.mid, other.mid, cut, lower)
-        return Balls(
-            mid, (spread >> cut) + 2 if cut else spread, self.precision + other.precision - cut
-        )
+        radius = (spread >> cut) + 2 if cut else spread
+        return Balls(mid, radius, self.precision + other.precision - cut)
 
     def rows_times(self, factors: Balls) -> Balls:
         """Each row times its entry of one column of factors."""

@@ -87,9 +87,9 @@ class Noise:
     def text(self) -> str:
         """What a key is bound to."""
         lines = [f"{multiplier:x} {_text(part)}" for multiplier, part in self.parts]
-        return "".join(
-            f"{line}\n" for line in lines + [f"offset {self.offset:x}"] * bool(self.offset)
-        )
+        if self.offset:
+            lines.append(f"offset {self.offset:x}")
+        return "".join(f"{line}\n" for line in lines)
 
 
 def part_fields(part: Part) -> dict[str, Any]:

@@ -21,6 +21,10 @@ from .sums import plan, smoothing_error
 
 _EXACT_BUDGET = Fraction(1, 2**128)  # for the reserve of a table that came with no budget
 
+# What a table costs in time, as bytes of uniform bits: so many, and one for so many of its bits.
+_TABLE_BYTES = 2
+_TABLE_BITS_FOR_A_BYTE = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
@@ -84,7 +88,7 @@ def in_version(recipe: Recipe, stream_version: int) -> Recipe:
         for multiplier, part in recipe.noise.parts
     )
     if error := sum(splits[table][1] for table in tables):
-        others = (*proved.other_errors, ("a reserve that runs out", error))
+        others = (*proved.other_errors, (reserve.CAUSE, error))
         proved = check_budget(replace(proved, other_errors=others))
     return Recipe(Noise(parts, recipe.noise.offset), proved, 2)
 
@@ -119,7 +123,7 @@ def _smooth_is_cheaper(whole: Bell, budget: Fraction, tables: int) -> bool:
     stream, so it is a formula and not a measurement."""
     if tables == 1 or smooth.spacing_for(whole.variance, budget) < 2:
         return False
-    table_cost = 2 + Fraction(numbers.bits_of(budget), 16)
+    table_cost = _TABLE_BYTES + Fraction(numbers.bits_of(budget), _TABLE_BITS_FOR_A_BYTE)
     return smooth.bytes_of_bits(whole.variance, budget) < (tables - 1) * table_cost
 
 
@@ -134,13 +138,13 @@ def _certify(
     tables = noise.tables
     scale = budget or Fraction(1, tables[0][1].denominator)
     certificate = Certificate(
-        target,
-        budget,
-        noise.support,
-        tuple(multiplier for multiplier, _ in tables),
-        tuple(table.denominator for _, table in tables),
-        tuple(round_up(error, scale) for error in table_errors),
-        tuple(round_up(error, scale) for error in smoothing_errors),
-        tuple((cause, round_up(error, scale)) for cause, error in other_errors),
+        target=target,
+        budget=budget,
+        support=noise.support,
+        multipliers=tuple(multiplier for multiplier, _ in tables),
+        denominators=tuple(table.denominator for _, table in tables),
+        table_errors=tuple(round_up(error, scale) for error in table_errors),
+        smoothing_errors=tuple(round_up(error, scale) for error in smoothing_errors),
+        other_errors=tuple((cause, round_up(error, scale)) for cause, error in other_errors),
     )
     return Recipe(noise, check_budget(certificate))

@@ -1,6 +1,6 @@
 """Split a table into a short head and a rest, whose few draws a block of samples shares.
 
-docs/formats/stream-2.md gives the construction and bounds the chance that a reserve runs out.
+docs/formats/stream-2.md gives the construction, and docs/proofs/reserves.md its error.
 """
 
 import math
@@ -13,6 +13,9 @@ from .parts import Split
 
 ROWS = 64  # samples that share one lane's reserve
 MAX_COLUMNS = 2**16
+CAUSE = "a reserve that runs out"  # in a certificate
+
+_FEWEST_HEAD_BYTES = 3  # with fewer, marks are so common that the reserve costs what the head saves
 
 
 @dataclass(frozen=True)
@@ -64,17 +67,25 @@ def split(table: Table, budget: Fraction) -> tuple[Table | Split, Fraction]:
     best: tuple[Table | Split, Fraction] = table, Fraction(0)
     if not table._dyadic:
         return best
-    folded, least, head_bytes = fold(table), ROWS * byte_count(table.denominator), 3
+    folded, least, head_bytes = (
+        fold(table),
+        ROWS * byte_count(table.denominator),
+        _FEWEST_HEAD_BYTES,
+    )
     while ROWS * head_bytes < least:
         if parts := halves(folded, head_bytes):
-            chance = Fraction(parts.marks, 256**head_bytes)
-            errors = ((r, math.comb(ROWS - 1, r) * chance ** (r + 1)) for r in range(1, ROWS))
+            errors = ((r, running_out(parts.marks, head_bytes, r)) for r in range(1, ROWS))
             rows, error = next(((r, e) for r, e in errors if e < budget), (0, Fraction(0)))
             size = ROWS * head_bytes + rows * byte_count(sum(parts.rest.values()))
             if rows and size < least:
                 best, least = (Split(table, head_bytes, rows), error), size
         head_bytes += 1
     return best
+
+
+def running_out(marks: int, head_bytes: int, rows: int) -> Fraction:
+    """A bound on the chance that a sample is a mark, under `rows` more marks in its lane."""
+    return math.comb(ROWS - 1, rows) * Fraction(marks, 256**head_bytes) ** (rows + 1)
 
 
 def byte_count(total: int) -> int:

@@ -16,6 +16,14 @@ from ..smooth.densities import ripple, upper
 
 _S_TO_SIGMA_SQUARED = Fraction(7, 44)  # just under 1/(2 pi), so true widths exceed planned ones
 
+# Weights fall under 2^-b at a squared distance of 2 ln 2 b variances. This is just over 2 ln 2.
+SQUARED_REACH_PER_BIT = Fraction(7, 5)
+
+_TAU_SQUARED_PER_BIT = Fraction(22, 625)  # just over ln 2 / (2 pi^2)
+_SPARE_BITS = 2  # one for the two sides of a sum, and one for all its terms but the first
+_BYTE_REACH = 256  # a magnitude under this takes one digit
+_LEAST_SPLIT = 16  # a table's variance over tau^2, at which a split still has a K of 2
+
 
 @dataclass(frozen=True)
 class Summand:
@@ -72,17 +80,17 @@ def _split(rest: Fraction, bits: int) -> list[tuple[int, Fraction, Fraction | No
 
 
 def least_tau(bits: int) -> Fraction:
-    """A tau^2 for which delta/(1 - delta) <= 2^-bits, as ln 2 / (2 pi^2) < 22/625."""
-    return Fraction(22 * (bits + 2), 625)
+    """A tau^2 for which delta/(1 - delta) <= 2^-bits."""
+    return _TAU_SQUARED_PER_BIT * (bits + _SPARE_BITS)
 
 
 def _widest(bits: int) -> int:
     """The largest variance whose table for an error of 2^-bits stays within 256 of its centre.
 
-    Outcomes under about 2^-(bits + 2) of the mode round to zero, and 2 ln 2 < 7/5. The reach
-    doubles where it must to keep K >= 2, which takes 16 times the least tau^2.
+    Outcomes under about 2^-(bits + 2) of the mode round to zero. The reach doubles where it must
+    to keep K >= 2.
     """
-    reach = 256
-    while (widest := 5 * reach**2 // (7 * (bits + 2))) < 16 * least_tau(bits):
+    reach, in_variances = _BYTE_REACH, SQUARED_REACH_PER_BIT * (bits + _SPARE_BITS)
+    while (widest := reach**2 // in_variances) < _LEAST_SPLIT * least_tau(bits):
         reach *= 2
     return widest

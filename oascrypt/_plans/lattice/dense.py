@@ -16,14 +16,16 @@ from ..._constants import LIMB_BITS, MAX_DUAL_LIMBS
 from ..._exact.balls import Integers, decided, is_independent, largest
 from ..._host.progress import report
 from ..certificate import Certificate
-from ..fixed.sums import planned_square
+from ..hypotheses import require
 from .certify import certify
 from .gram_schmidt import Metric, gram_schmidt, is_identity
+from .memory import dense_bytes, require_memory
 from .screen import screen
 from .sizes import (
-    PAST_INT64,
     SKEWED,
     Sizes,
+    centre_error,
+    check_scale,
     choose_sizes,
     fixed_point_error,
     fraction_limbs_for,
@@ -31,8 +33,17 @@ from .sizes import (
 from .steps import Budgets, StepNoise
 from .widths import choose_noise, step_factors
 
-_GUARD_BITS = 40
 _STAGES = 4
+
+# These guess the working precision. A wrong guess costs time, and changes no result.
+_GUARD_BITS = 40  # so that every ball of a factor is likely to settle
+_CONDITION_BITS = 16  # that a usual covariance loses
+_FEW_COLUMNS = 1024  # with more, the rest of a reduced basis tends to need a third limb
+_LEAST_VARIANCE = Fraction(1, 4)
+
+# The greatest precision that is tried falls with the rank, so that a refusal comes soon.
+_MOST_PRECISION = 4096
+_MOST_RANK_TIMES_PRECISION = 2**20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,16 +56,16 @@ class LatticePlan:
 
 
 def lattice_plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> LatticePlan:
-    if planned_square(metric.scale) >= 2**126:
-        raise ValueError(PAST_INT64)
+    check_scale(metric)
+    precision = _first_precision(basis, metric, budgets)
+    require_memory(_bytes(basis, metric, precision))
     report("checking the rows", 1, _STAGES)
     if not is_independent(basis):
         raise ValueError(
             "the rows of basis are dependent. Take a basis of their span, as with LLL."
         )
     screen(basis, metric, budgets)
-    precision = _first_precision(basis, metric, budgets)
-    most = max(2 * precision, min(4096, 2**20 // len(basis)))  # so that a refusal comes soon
+    most = max(2 * precision, min(_MOST_PRECISION, _MOST_RANK_TIMES_PRECISION // len(basis)))
     return decided(partial(_plan, basis, metric, budgets), precision, most, SKEWED)
 
 
@@ -65,16 +76,22 @@ def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets)
     check = _GUARD_BITS + 4 * columns.bit_length()
     entries = max(largest(basis) ** 2, math.ceil(metric.scale.square)).bit_length()
     if metric.normalised is not None:
-        entries += 16  # for its condition
-    fraction_limbs = fraction_limbs_for(
-        budgets, columns, 2 if columns <= 1024 else 3, Fraction(1, 4)
-    )
+        entries += _CONDITION_BITS
+    whole = 2 if columns <= _FEW_COLUMNS else 3
+    fraction_limbs = fraction_limbs_for(budgets, columns, whole, _LEAST_VARIANCE)
     return LIMB_BITS * fraction_limbs + factors * check + entries
+
+
+def _bytes(basis: NDArray[np.int64], metric: Metric, precision: int) -> int:
+    (rank, columns), covariance = basis.shape, metric.normalised is not None
+    factored = not (covariance and is_identity(basis))
+    return dense_bytes(rank, columns, precision, factored, covariance)
 
 
 def _plan(
     basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision: int
 ) -> LatticePlan:
+    require_memory(_bytes(basis, metric, precision))  # again, as the precision may have risen
     report("Gram-Schmidt", 2, _STAGES)
     data = gram_schmidt(basis, metric.normalised, precision)
     noise = choose_noise(data.variances, metric, budgets)
@@ -92,6 +109,7 @@ def _plan(
     report("the tables", 4, _STAGES)
     table = np.hstack([duals, np.array(factors, object)])  # no K passes 1, so it fits
     columns = basis.shape[1]
+    require(centre_error(columns, sizes.whole) < 2**bits, "each centre is off by less than 1")
     rounding = fixed_point_error(budgets.rank, columns, sizes.whole, noise.variance) / 2**bits
     certificate = certify(columns, metric, budgets, noise, rounding)
     return LatticePlan(noise, sizes, limbs, table, certificate)

@@ -18,6 +18,9 @@ from ..._exact.interval import Arithmetic
 from ..._targets.gaussians import Variance
 
 LEAST_PIVOT_BITS = 128  # of a covariance, below its largest entry
+MOST_DEFECT = Fraction(1, 4)  # the greatest eta for which Lemma 7 encloses the true factor
+
+_SCALE_BITS = 128  # above the binary point: a scale is under 2^126
 
 
 class _SmallPivot(Undecided):
@@ -33,7 +36,7 @@ class Metric:
     as_variance: bool = False  # whether the user gave the scale so, which only a refusal tells
 
     def scaled(self, column: Balls) -> Balls:
-        scale = self.scale.enclose(Arithmetic(column.precision + 128))
+        scale = self.scale.enclose(Arithmetic(column.precision + _SCALE_BITS))
         low, high = scale.fixed_point(column.precision)
         return column.rows_times(Balls(np.array([[low]], object), high - low, column.precision))
 
@@ -114,7 +117,7 @@ def _inverse_factor(gram: Balls, precision: int, least_pivot: int) -> Balls:
     beside = n * Balls(np.tril(half.mid, -1), half.radius).size * guess.size
     diagonal = Balls(half.mid.diagonal() * guess.mid.diagonal() - one**2).size
     defect = Fraction(n * (beside + diagonal), one**2)
-    if defect > Fraction(1, 4):
+    if defect > MOST_DEFECT:
         raise Undecided
     return Balls(guess.mid, math.ceil(2 * defect * n * guess.size), precision)
 

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._constants import MAX_DUAL_LIMBS
-from ..._exact.balls import Balls, largest, require_flint
+from ..._exact.balls import Balls, largest, require_flint, without_workers
 from ..._exact.interval import Arithmetic
-from .gram_schmidt import Metric, is_identity, not_positive_definite
+from .gram_schmidt import MOST_DEFECT, Metric, is_identity, not_positive_definite
 from .sizes import SKEWED, fraction_limbs_for, limbs_for
-from .steps import WIDEST, Budgets
+from .steps import SETTLING, WIDEST, Budgets
 from .widths import TOO_WIDE, is_unreduced, too_narrow
 
 _LEAST_RANK = 64  # below this, the set-up itself is quick
@@ -29,7 +29,6 @@ _WORD_BITS = 61  # the most that a guess is scaled to
 _FINE_BITS = 24  # beyond the sizes at hand, so that rounding a guess hardly lengthens its row
 _BLOCK = 128  # rows that are multiplied at a time
 _CHECK_BITS = 50  # the bits to which a guess is checked
-_SETTLING = Fraction(1, 2**32)  # the most by which the set-up rounds a step's variance
 
 
 def screen(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> None:
@@ -75,11 +74,16 @@ def _check_skew(basis: NDArray[np.int64], budgets: Budgets) -> None:
     `basis` may be only the first rows, for a z that is 0 in the others.
     """
     (rank, columns), matrix = basis.shape, require_flint().fmpz_mat
-    rows, short = matrix(basis.tolist()), matrix([[k**3 % 17 - 7] for k in range(rank)])
-    system = rows.transpose() if rank == columns else rows * rows.transpose()
-    z = system.solve(short).numer_denom()[0].transpose()
-    square = sum(x * x for x in (z * rows).entries())
-    rest = math.isqrt(int(max(x * x for x in z.entries()) // square))
+    rows = matrix(basis.tolist())
+    short = matrix([[k**3 % 17 - 7] for k in range(rank)])  # any small, irregular entries will do
+
+    def least_rest() -> int:
+        system = rows.transpose() if rank == columns else rows * rows.transpose()
+        z = system.solve(short).numer_denom()[0].transpose()
+        square = sum(x * x for x in (z * rows).entries())
+        return math.isqrt(int(max(x * x for x in z.entries()) // square))
+
+    rest = without_workers(least_rest)
     if (
         fraction_limbs_for(budgets, columns, limbs_for(rest), budgets.least_width() ** 2)
         > MAX_DUAL_LIMBS
@@ -99,14 +103,14 @@ def _check_width(
         return
     if narrow is not None:
         variance = _last_variance_at_most(guess[: narrow + 1, : narrow + 1], basis[: narrow + 1])
-        if variance is None or high * variance + _SETTLING >= least:
+        if variance is None or high * variance + SETTLING >= least:
             return
     variances = _variances_at_least(guess, basis)
     narrowest, widest = min(variances), max(variances)
     if narrow is not None and narrowest:
-        settled = low * narrowest - _SETTLING
+        settled = low * narrowest - SETTLING
         raise too_narrow(metric, budgets, narrowest, settled, is_unreduced(variances))
-    if low * widest - _SETTLING > most:
+    if low * widest - SETTLING > most:
         raise ValueError(TOO_WIDE)
 
 
@@ -119,7 +123,7 @@ def _last_variance_at_most(guess: NDArray[np.float64], rows: NDArray[np.int64]) 
     gram = units.times(units.transposed, _CHECK_BITS, lower=True)
     gram.mid[np.diag_indices(len(rows))] -= 1 << _CHECK_BITS
     defect = Fraction(len(rows) * (largest(gram.mid) + gram.radius), 1 << _CHECK_BITS)
-    if defect > Fraction(1, 4):
+    if defect > MOST_DEFECT:
         return None
     width = Fraction(factor.mid[-1, -1], 1 << bits) / (1 - defect)
     return width * width

@@ -1,6 +1,10 @@
-"""The word sizes of a lattice sampler. docs/proofs/lattices.md shows that they cannot overflow."""
+"""The word sizes of a lattice sampler. docs/proofs/lattices.md shows that they cannot overflow.
+
+The letters in brackets are that page's. Every constant here is part of the stream.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
@@ -15,68 +19,100 @@ from ..fixed.sums import planned_square
 from ..rounding import centre_slope
 from ..smooth.densities import upper
 from .gram_schmidt import GramSchmidt, Metric
-from .steps import Budgets, StepNoise
+from .steps import ARITHMETIC_SHARE, SETTLED_BITS, Budgets, StepNoise
 
-CENTRE_BITS, USUAL_CENTRE_BITS = range(61, 0, -5), 41
+CENTRE_BITS = range(61, 0, -5)  # the limits on a centre, coarse so as to tell little of a basis
+USUAL_CENTRE_BITS = 41  # more than any usual modulus, so larger centres are worth no more limbs
+FEWEST_LIMBS = 2  # on each side of the binary point, as the core needs
+
+_INT64_LIMIT = 2**63
+_TOP_LIMB_BITS = 31  # the top limb of the rest is an int32_t
+_DROPPED_TERMS = 2**53  # in each column: the products and centre bits that the core leaves out
 
 SKEWED = "this basis is too skewed to sample with. Reduce it first, as with LLL."
-PAST_INT64 = "results could pass int64 at this width. Use a smaller one."
+_PAST_INT64 = "results could pass int64 at this width. Use a smaller one."
 
 
 @dataclass(frozen=True)
 class Sizes:
     """These are public, so they are coarse."""
 
-    fraction_limbs: int  # limbs below the binary point
-    whole: int  # limbs of the rest
-    centre_bits: int  # centres are under 2^centre_bits in size
+    fraction_limbs: int  # [P] limbs below the binary point
+    whole: int  # [I] limbs above it
+    centre_bits: int  # centres are under 2^centre_bits [C] in size
+
+
+def check_scale(metric: Metric) -> None:
+    """Refuse at once a width that is itself past int64."""
+    if planned_square(metric.scale) >= _INT64_LIMIT**2:
+        raise ValueError(_PAST_INT64)
+
+
+def fitting_centre_bits(largest_entry: Callable[[int], int]) -> list[int]:
+    """The limits on a centre whose points fit int64, from the greatest down."""
+    fitting = [bits for bits in CENTRE_BITS if largest_entry(bits) < _INT64_LIMIT]
+    if not fitting:
+        raise ValueError(_PAST_INT64)
+    return fitting
 
 
 def choose_sizes(
     basis: NDArray[np.int64], data: GramSchmidt, metric: Metric, noise: StepNoise, budgets: Budgets
 ) -> Sizes:
-    """Two limbs for the rest if that allows centres of 41 bits; if not, enough for any centre."""
+    """The fewest limbs for the rest if they allow the usual centres; if not, enough for any."""
     (rank, columns), square = basis.shape, planned_square(metric.scale)
-    spreads = [[above_root(int(g) + 1) for g in metric.scaled(data.spreads).settled(32).flat]]
-    growth = largest(product(np.array(spreads, object), np.abs(basis).astype(object)))
-    stretch = columns * data.condition
+    settled = metric.scaled(data.spreads).settled(SETTLED_BITS)
+    spreads = np.array([[above_root(int(g) + 1) for g in settled.flat]], object)
+    # No entry of any part of the sum z B exceeds this times the length of the whole.
+    growth = Fraction(
+        largest(product(spreads, np.abs(basis).astype(object))), 2 ** (SETTLED_BITS // 2)
+    )
+    stretch = columns * data.condition  # [m lambda]
 
-    def result(bits: int) -> int:
+    def largest_entry(bits: int) -> int:
         projected: int = 2**bits if rank == columns else above_root(4**bits * stretch)
         return projected + above_root(square * rank * noise.reach**2)
 
     def rest(bits: int) -> Fraction:
+        """The proof's bound (2)."""
         length = above_root(4**bits * stretch / square) + above_root(rank * noise.reach**2)
-        return Fraction(growth * length, 2**16) + (1 << bits)
+        return growth * length + (1 << bits)
 
-    fitting = [bits for bits in CENTRE_BITS if result(bits) < 2**63]
-    if not fitting:
-        raise ValueError(PAST_INT64)
-    quick = (b for b in fitting if b >= min(USUAL_CENTRE_BITS, fitting[0]) and rest(b) < _room(2))
-    bits = next(quick, fitting[0])
-    whole = limbs_for(rest(bits))
-    fraction_limbs = fraction_limbs_for(budgets, columns, whole, noise.variance)
-    return Sizes(fraction_limbs, whole, bits)
+    fitting = fitting_centre_bits(largest_entry)
+    usual = (bits for bits in fitting if bits >= min(USUAL_CENTRE_BITS, fitting[0]))
+    centre_bits = next((bits for bits in usual if rest(bits) < _room(FEWEST_LIMBS)), fitting[0])
+    whole = limbs_for(rest(centre_bits))
+    return Sizes(
+        fraction_limbs=fraction_limbs_for(budgets, columns, whole, noise.variance),
+        whole=whole,
+        centre_bits=centre_bits,
+    )
 
 
 def limbs_for(entry: Fraction | int) -> int:
     """The limbs above the binary point that a rest with entries of this size needs."""
-    return next(limbs for limbs in count(2) if entry < _room(limbs))
+    return next(limbs for limbs in count(FEWEST_LIMBS) if entry < _room(limbs))
 
 
 def _room(whole: int) -> int:
-    """The size of entry that so many limbs of the rest can hold."""
-    return 1 << 31 + LIMB_BITS * (whole - 1)
+    """[R] The size of entry that so many limbs of the rest can hold."""
+    return 1 << _TOP_LIMB_BITS + LIMB_BITS * (whole - 1)
 
 
 def fraction_limbs_for(budgets: Budgets, columns: int, whole: int, variance: Fraction) -> int:
     error = fixed_point_error(budgets.rank, columns, whole, variance)
-    return -(-numbers.bits_of(budgets.step * budgets.rank / 8 / error) // LIMB_BITS)
+    allowed = budgets.rank * budgets.step * ARITHMETIC_SHARE
+    return -(-numbers.bits_of(allowed / error) // LIMB_BITS)
+
+
+def centre_error(columns: int, whole: int) -> int:
+    """[E] In units of the last place of a dual. K X counts as two more columns."""
+    return (columns + 2) * (_room(whole) + _DROPPED_TERMS)
 
 
 def fixed_point_error(rank: int, columns: int, whole: int, variance: Fraction) -> Fraction:
-    """The distance that rounding adds, in units of the last place of a dual."""
-    return upper(centre_slope(variance) * (rank * (columns + 2) * (_room(whole) + 2**53)))
+    """The distance that rounding adds to a whole point, in the same units."""
+    return upper(centre_slope(variance) * (rank * centre_error(columns, whole)))
 
 
 def above_root(square: Fraction | int) -> int:

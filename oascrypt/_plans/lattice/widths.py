@@ -10,37 +10,43 @@ from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from typing import Any
 
+from ..._exact import numbers
 from ..._exact.balls import Balls, Undecided
+from ..rounding import MIN_BUDGET
 from .gram_schmidt import Metric
 from .sizes import above_root
-from .steps import WIDEST, Budgets, StepNoise, step_noise
+from .steps import SETTLED_BITS, SETTLING, WIDEST, Budgets, StepNoise, step_noise
 
 TOO_WIDE = (
     "the width is over 2^48 times a Gram-Schmidt length of the basis, which is the limit for "
     "results in int64. Use a smaller width, or reduce the basis, as with LLL."
 )
 
+_FACTOR_SPARE_BITS = 16  # of a variance, beyond those of K: the root's slope is under 2^8
+_OVER_TWO_PI = Fraction(710, 113)  # for advice on s, which must not fall short
+_BUDGET_BITS = range(1, numbers.bits_of(MIN_BUDGET) + 1)
+
 
 def choose_noise(variances: Balls, metric: Metric, budgets: Budgets, root: int = 2) -> StepNoise:
     """The noise that serves every step. A step that is too narrow or too wide is refused."""
-    settled = [Fraction(int(v), 2**32) for v in metric.scaled(variances).settled(32, root).flat]
+    settled = [int(v) * SETTLING for v in metric.scaled(variances).settled(SETTLED_BITS, root).flat]
     if min(settled) < budgets.least_width() ** 2:
         low, high = variances.bounds(variances.mid.min())
-        if high > low * (1 + Fraction(1, 2**32)):
+        if high > low * (1 + SETTLING):  # too coarse to advise a width by
             raise Undecided
         raise too_narrow(metric, budgets, low, min(settled), is_unreduced(list(variances.mid.flat)))
-    widest = next((w for w in WIDEST if max(settled) + Fraction(1, 2**32) <= w**2), None)
-    if widest is None:
+    most = max(settled)
+    if most > WIDEST[-1] ** 2:
         raise ValueError(TOO_WIDE)
-    return step_noise(budgets, widest)
+    return step_noise(budgets, next((w for w in WIDEST if most < w**2), WIDEST[-1]))
 
 
 def step_factors(
     variances: Balls, metric: Metric, noise: StepNoise, bits: int, root: int = 2
 ) -> list[int]:
     """Each step's K, with so many bits below the binary point. It is off by under 2 units."""
-    settled = metric.scaled(variances).settled(bits + 16, root)
-    fine = (Fraction(int(v), 2 ** (bits + 16)) for v in settled.flat)
+    settled = metric.scaled(variances).settled(bits + _FACTOR_SPARE_BITS, root)
+    fine = (Fraction(int(v), 2 ** (bits + _FACTOR_SPARE_BITS)) for v in settled.flat)
     unit = Fraction(4) ** (bits - noise.second.exponent)
     return [math.isqrt(math.floor((v - noise.variance) * unit)) for v in fine]
 
@@ -66,19 +72,21 @@ def too_narrow(
         name, advice = "variance", f"Use variance={_figures(needed)}"
     else:
         name = "s" if metric.scale.from_s else "sigma"
-        square = needed * (Fraction(710, 113) if metric.scale.from_s else 1)  # just over 2 pi
-        advice = f"Use {name}={_figures(Fraction(above_root(square * 4**32), 2**32))}"
+        square = needed * (_OVER_TWO_PI if metric.scale.from_s else 1)
+        advice = f"Use {name}={_figures(above_root(square / SETTLING**2) * SETTLING)}"
 
     def allows(bits: int) -> bool:
         return replace(budgets, relative_bound=Fraction(1, 2**bits)).least_width() ** 2 <= settled
 
-    bits = bisect_left(range(1, 257), True, key=lambda bits: not allows(bits))
-    other = f", or allow this one with relative_bound=2**-{bits}." if bits else "."
-    return ValueError(
-        f"{name} is too small for this basis and these bounds. {advice} or more{other}"
-        + " No relative_bound would allow this one." * (not bits)
-        + " Or reduce the basis, as with LLL." * (unreduced and metric.normalised is None)
-    )
+    bits = bisect_left(_BUDGET_BITS, True, key=lambda bits: not allows(bits))
+    message = f"{name} is too small for this basis and these bounds. {advice} or more"
+    if bits:
+        message += f", or allow this one with relative_bound=2**-{bits}."
+    else:
+        message += ". No relative_bound would allow this one."
+    if unreduced and metric.normalised is None:
+        message += " Or reduce the basis, as with LLL."
+    return ValueError(message)
 
 
 def _figures(number: Fraction) -> str:

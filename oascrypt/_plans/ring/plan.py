@@ -18,17 +18,22 @@ from ..._exact.balls import Integers, decided, largest
 from ..._exact.complex_balls import ComplexBalls
 from ..._host.progress import report
 from ..certificate import Certificate
-from ..fixed.sums import planned_square
+from ..hypotheses import require
 from ..lattice.certify import certify
 from ..lattice.gram_schmidt import Metric
-from ..lattice.sizes import PAST_INT64, Sizes
+from ..lattice.memory import require_memory, ring_bytes
+from ..lattice.sizes import Sizes, check_scale
 from ..lattice.steps import Budgets, StepNoise
 from ..lattice.widths import choose_noise, step_factors
 from .factors import factorise
 from .roots import ROOT, is_independent
 from .sizes import allowance, choose_sizes
 
+# These guess the working precision. A wrong guess costs time, and changes no result.
+_GUARD_BITS = 160  # beyond the budget: a constant's further limbs, and room for its ball to settle
+_BITS_LOST_IN_A_PASS = 8
 _MOST_PRECISION = 2**13
+
 _SKEWED = "this basis is too skewed to sample with. Reduce its later rows against its earlier ones."
 
 
@@ -47,8 +52,7 @@ class RingPlan:
 
 
 def ring_plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> RingPlan:
-    if planned_square(metric.scale) >= 2**126:
-        raise ValueError(PAST_INT64)
+    check_scale(metric)
     if not is_independent(basis):
         raise ValueError(
             "the rows of basis are dependent over the ring. Take a basis of their span."
@@ -63,25 +67,27 @@ def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets)
     entries = max(largest(basis) ** 2, math.ceil(metric.scale.square)).bit_length()
     pivots = 0 if metric.normalised is None else columns
     passes: int = 2 * degree.bit_length() + rows + pivots
-    return numbers.bits_of(budgets.step) + 160 + 2 * entries + 8 * passes
+    return numbers.bits_of(budgets.step) + _GUARD_BITS + 2 * entries + _BITS_LOST_IN_A_PASS * passes
 
 
 def _plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision: int) -> RingPlan:
-    _, columns, degree = basis.shape
+    rows, columns, degree = basis.shape
+    require_memory(ring_bytes(rows, columns, degree, precision, metric.normalised is not None))
     data = factorise(basis, metric.normalised, precision)
     noise = choose_noise(data.variances, metric, budgets, ROOT)
     allowed = allowance(budgets, noise.variance)
+    require(allowed.error < 1, "each centre is off by less than 1")
     sizes = choose_sizes(degree, data, metric, noise, allowed.error)
     limbs = sizes.fraction_limbs + sizes.whole
     if limbs > MAX_DUAL_LIMBS:
         raise ValueError(_SKEWED)
 
     def table(arrays: list[ComplexBalls]) -> NDArray[Any]:
-        rows = []
+        parts = []
         for done, array in enumerate(arrays):
             report("tables", done, len(arrays))
-            rows.append(array.settled(LIMB_BITS * limbs, ROOT).reshape(len(array.mid), -1))
-        return np.hstack(rows) if rows else np.zeros((1, 0), object)
+            parts.append(array.settled(LIMB_BITS * limbs, ROOT).reshape(len(array.mid), -1))
+        return np.hstack(parts) if parts else np.zeros((1, 0), object)
 
     factors = step_factors(data.variances, metric, noise, LIMB_BITS * limbs, ROOT)
     ratios, matrix = table(data.ratios), table(data.targets + data.outputs)
@@ -89,12 +95,14 @@ def _plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision:
     if matrix_limbs > MAX_DUAL_LIMBS:
         raise ValueError(_SKEWED)
     return RingPlan(
-        noise,
-        sizes,
-        [table([level]) for level in data.roots],
-        ratios,
-        np.array([factors], object),
-        matrix,
-        matrix_limbs,
-        certify(columns * degree, metric, budgets, noise, allowed.distance, allowed.relative),
+        noise=noise,
+        sizes=sizes,
+        roots=[table([level]) for level in data.roots],
+        ratios=ratios,
+        factors=np.array([factors], object),
+        matrix=matrix,
+        matrix_limbs=matrix_limbs,
+        certificate=certify(
+            columns * degree, metric, budgets, noise, allowed.distance, allowed.relative
+        ),
     )

@@ -17,18 +17,20 @@ from ..._host.progress import report
 
 ROOT = 3  # for `settled`: sqrt(2) lies in the field of these roots, and sqrt(3) does not
 
+_GUARD_BITS = 8  # of an angle, so that a root is within one unit before it is cut off
+_ROOT_RADIUS = 2  # that unit, and the one of the cut
+
 
 def roots_by_level(degree: int, precision: int) -> list[ComplexBalls]:
     """Entry l has the first 2^l roots of x^(2^(l + 2)) + 1. The next 2^l are their negatives."""
-    context = gmpy2.context(precision=precision + 8)  # so each is within a unit, even once cut off
+    context = gmpy2.context(precision=precision + _GUARD_BITS)
 
     def level(pairs: int) -> ComplexBalls:
         unit = context.div_2exp(context.const_pi(), pairs.bit_length() + 1)
         waves = [context.sin_cos(context.mul(unit, 4 * j + 1)) for j in range(pairs)]
         exact = [[gmpy2.mpq(wave[part]) for wave in waves] for part in (1, 0)]
-        return ComplexBalls(
-            ComplexBalls.of_parts(np.array(exact, object), precision).mid, 2, precision
-        )
+        mid = ComplexBalls.of_parts(np.array(exact, object), precision).mid
+        return ComplexBalls(mid, _ROOT_RADIUS, precision)
 
     return [level(1 << bits) for bits in range(degree.bit_length() - 2)]
 

@@ -1,4 +1,8 @@
-"""The word sizes of a ring sampler. docs/proofs/ring-lattices.md derives each bound."""
+"""The word sizes of a ring sampler, and the error that they must keep to.
+
+docs/formats/ring-lattices.md lists these steps under "The sizes", and docs/proofs/ring-lattices.md
+derives each bound. The letters in brackets are theirs. Every constant here is part of the stream.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,86 +14,151 @@ from ..._exact import numbers
 from ..._exact.complex_balls import ComplexBalls
 from ..fixed.sums import planned_square
 from ..lattice.gram_schmidt import Metric
-from ..lattice.sizes import CENTRE_BITS, PAST_INT64, USUAL_CENTRE_BITS, Sizes, above_root
-from ..lattice.steps import Budgets, StepNoise
+from ..lattice.sizes import (
+    FEWEST_LIMBS,
+    USUAL_CENTRE_BITS,
+    Sizes,
+    above_root,
+    fitting_centre_bits,
+)
+from ..lattice.steps import ARITHMETIC_SHARE, Budgets, StepNoise
 from .factors import Factors
 from .roots import ROOT
 
+# A centre may be off by this share of a noise's budget. By Lemma 4 that costs 0.6 / sigma_Y times
+# as much, which is under ARITHMETIC_SHARE because sigma_Y > 0.499.
+CENTRE_ERROR_SHARE = Fraction(1, 10)
+
+# Lemma 8 cuts a step's tails at w. Beyond it they weigh at most 2.08 exp(-(w - 1)^2 / 2V).
+_TWO_LOG_TWO = Fraction(139, 100)  # rounded up from 1.3863, to turn bits into that exponent
+_TAIL_SPARE_BITS = 5  # since 2.08 / 2^5 is under ARITHMETIC_SHARE
+
+# The steps together may move a probability by exp(+-3/4 rho), which is within 1 +- rho up to 1/2.
+EXPONENT_SHARE = Fraction(3, 4)
+
 _TOP_LIMB_BITS = 30  # so that the difference of two still fits an int32_t
+_GAIN_BITS = 16  # below the binary point, in a bound on a constant
+_ROOT_BITS = 8  # below the binary point, in the bound on sqrt(n)
 
 
 @dataclass(frozen=True)
 class Allowance:
     """How far a computed centre may be from the true one, and what that costs a whole point."""
 
-    error: Fraction
+    error: Fraction  # [E]
     distance: Fraction
-    relative: Fraction = Fraction(0)
+    relative: Fraction = Fraction(0)  # [rho_arith]
 
 
 def allowance(budgets: Budgets, variance: Fraction) -> Allowance:
     """It follows from public numbers alone. A `relative_bound` may allow a far larger error."""
-    plain = Allowance(budgets.step / 10, budgets.rank * budgets.step / 8)
+    distance = budgets.rank * budgets.step * ARITHMETIC_SHARE
+    plain = Allowance(budgets.step * CENTRE_ERROR_SHARE, distance)
     if budgets.relative_bound is None:
         return plain
     used = budgets.relative(budgets.least_width())
     spare = Fraction(1, 2 ** numbers.bits_of((budgets.relative_bound - used) / (1 + used)))
-    tail = 1 + above_root(Fraction(139, 100) * variance * (numbers.bits_of(budgets.step) + 5))
-    error = 3 * spare * variance / (8 * budgets.rank * tail)
-    return Allowance(error, plain.distance, spare) if error > plain.error else plain
+    # Within the cut, each step's error moves a probability by a factor of exp(+-2 w E / V).
+    cut = tail_cut(variance, numbers.bits_of(budgets.step))
+    error = EXPONENT_SHARE * spare * variance / (2 * cut * budgets.rank)
+    return Allowance(error, distance, spare) if error > plain.error else plain
+
+
+def tail_cut(variance: Fraction, bits: int) -> int:
+    """[w] The distance from a step's centre past which lies under 2^-bits / 8 of its mass."""
+    return 1 + above_root(_TWO_LOG_TWO * variance * (bits + _TAIL_SPARE_BITS))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Growth:
+    """What bounds the numbers on the way to a point, for centres under any power of two."""
+
+    degree: int
+    target_gains: list[list[Fraction]]  # for each row, a bound on the constant of each term
+    column_gains: list[list[Fraction]]  # the same for each column of the point
+    condition: int  # [lambda]
+    step_reach: int  # [kappa sigma_X] no step ends further from its centre
+    point_reach: int  # no entry of a point is further from that of the centre's projection
+
+    @property
+    def root_degree(self) -> Fraction:
+        """[r] At least sqrt(n). No length exceeds r times the largest coefficient, and no value r
+        times the length."""
+        return Fraction(above_root(self.degree * 4**_ROOT_BITS), 2**_ROOT_BITS)
+
+    def largest_entry(self, centre_bits: int) -> int:
+        """[v_max] A projection can have larger entries than the centre has."""
+        rows, columns = len(self.target_gains), len(self.column_gains)
+        if rows == columns:
+            return self.point_reach + (1 << centre_bits)
+        stretch = columns * self.degree * self.condition
+        return self.point_reach + above_root(4**centre_bits * stretch)
+
+    def longest(self, centre_bits: int) -> Fraction:
+        """[Omega] At least the length of every polynomial on the way. The 1 covers the errors."""
+        root = self.root_degree
+        from_target = self.step_reach * self.degree * root  # how far a row's z can end from it
+        lengths = [root * 2**centre_bits] * len(self.column_gains)  # the centre's, then each z's
+        for gains in self.target_gains:
+            target = sum(gain * length for gain, length in zip(gains, lengths, strict=True))
+            lengths.append(target + from_target)
+        return 1 + max(*lengths, root * self.largest_entry(centre_bits))
+
+    def limbs(self, centre_bits: int, allowed: Fraction) -> tuple[int, int]:
+        """[P, I] The fewest limbs below the binary point, and above it."""
+        rows, columns = len(self.target_gains), len(self.column_gains)
+        length = self.longest(centre_bits)
+        whole = next(w for w in count(FEWEST_LIMBS) if self.root_degree * length < _room(w))
+
+        # Errors in units of u n. The proof sums them under "Down the tree", where the 4 covers the
+        # levels and K X, and under "The point is exact", where the 1 covers the last splits.
+        in_a_centre = Fraction(3, 2) * max(map(sum, self.target_gains)) + rows + columns + 4
+        in_the_point = 2 * max(map(sum, self.column_gains)) + rows + 1
+
+        def suffices(fraction: int) -> bool:
+            unit = _product_error(fraction, whole, length) * self.degree
+            return bool(unit * in_a_centre <= allowed and unit * in_the_point < Fraction(1, 2))
+
+        return next(filter(suffices, count(FEWEST_LIMBS))), whole
 
 
 def choose_sizes(
     degree: int, factors: Factors, metric: Metric, noise: StepNoise, allowed: Fraction
 ) -> Sizes:
-    """The fewest limbs for centres of 41 bits, and then the largest centres that they allow."""
-    rows, columns = len(factors.targets), len(factors.outputs)
-    targets = [_greatest_values(terms) for terms in factors.targets]
-    gain = max(map(sum, targets))
-    basis_gain = max(sum(_greatest_values(terms)) for terms in factors.outputs)
-    root_n = Fraction(above_root(degree << 16), 2**8)
-    stray = (noise.reach << noise.second.exponent) * degree * root_n  # of a z from its target
-    reach = above_root(planned_square(metric.scale) * rows * degree * noise.reach**2)
+    """The fewest limbs for the usual centres, and then the largest centres that they allow."""
+    rank = len(factors.targets) * degree
+    growth = _Growth(
+        degree=degree,
+        target_gains=[_greatest_values(terms) for terms in factors.targets],
+        column_gains=[_greatest_values(terms) for terms in factors.outputs],
+        condition=factors.condition,
+        step_reach=noise.reach << noise.second.exponent,
+        point_reach=above_root(planned_square(metric.scale) * rank * noise.reach**2),
+    )
+    fitting = fitting_centre_bits(growth.largest_entry)
+    fraction, whole = growth.limbs(min(USUAL_CENTRE_BITS, fitting[0]), allowed)
+    centre_bits = next(b for b in fitting if growth.limbs(b, allowed) == (fraction, whole))
+    return Sizes(fraction_limbs=fraction, whole=whole, centre_bits=centre_bits)
 
-    def result(bits: int) -> int:
-        stretch = columns * degree * factors.condition
-        return reach + (1 << bits if rows == columns else above_root(4**bits * stretch))
 
-    def longest(bits: int) -> Fraction:
-        """At least the length of every polynomial on the way."""
-        lengths = [root_n * 2**bits] * columns
-        for gains in targets:
-            lengths.append(
-                stray + sum(g * length for g, length in zip(gains, lengths, strict=True))
-            )
-        return 1 + max(*lengths, root_n * result(bits))
+def _product_error(fraction: int, whole: int, length: Fraction) -> Fraction:
+    """[u] The error of a polynomial of at most this length, times rounded constants.
 
-    def limbs(bits: int) -> tuple[int, int]:
-        length = longest(bits)
-        whole = next(w for w in count(2) if root_n * length < _room(w))
-
-        def suffices(fraction_limbs: int) -> bool:
-            each = Fraction(3, 2) * (fraction_limbs + whole + 1) + length / 2 ** (LIMB_BITS * whole)
-            unit = each * degree / 2 ** (LIMB_BITS * fraction_limbs)
-            in_a_centre = unit * (Fraction(3, 2) * gain + rows + columns + 4)
-            in_the_point = unit * (2 * basis_gain + rows + 1)
-            return bool(in_a_centre <= allowed and in_the_point < Fraction(1, 2))
-
-        return next(filter(suffices, count(2))), whole
-
-    fitting = [bits for bits in CENTRE_BITS if result(bits) < 2**63]
-    if not fitting:
-        raise ValueError(PAST_INT64)
-    fewest = limbs(min(USUAL_CENTRE_BITS, fitting[0]))
-    return Sizes(*fewest, next(bits for bits in fitting if limbs(bits) == fewest))
+    Each part of a complex product loses under a unit for each limb, and one to its floor. The two
+    parts together lose sqrt(2) < 3/2 times that.
+    """
+    left_out = Fraction(3, 2) * (fraction + whole + 1)
+    from_constants = length / (1 << LIMB_BITS * whole)
+    return (left_out + from_constants) / (1 << LIMB_BITS * fraction)
 
 
 def _room(whole: int) -> int:
+    """The size of value that so many limbs above the binary point can hold."""
     return 1 << _TOP_LIMB_BITS + LIMB_BITS * (whole - 1)
 
 
 def _greatest_values(terms: ComplexBalls) -> list[Fraction]:
     """For each term, a bound on its size at every root."""
-    real, imaginary = abs(terms.settled(16, ROOT)) + 1
+    real, imaginary = abs(terms.settled(_GAIN_BITS, ROOT)) + 1
     squares = (real * real + imaginary * imaginary).max(axis=-1)
-    return [Fraction(math.isqrt(square) + 1, 2**16) for square in squares]
+    return [Fraction(math.isqrt(square) + 1, 2**_GAIN_BITS) for square in squares]

@@ -11,8 +11,11 @@ from gmpy2 import mpq
 
 from ..._exact.interval import Arithmetic, Interval
 from ..._targets.gaussians import Variance
+from ..hypotheses import require
 
 COARSE = Arithmetic(256)  # for bounds, of which only the upper ends count
+
+_RADII = [Fraction(eighths, 8) for eighths in range(1, 129)]  # in widths, for Cauchy's estimate
 
 
 class Density(ABC):
@@ -75,8 +78,8 @@ class Flooring(Density):
 
     def __init__(self, variance: Variance) -> None:
         super().__init__(variance)
-        radii = ((self.sigma * Fraction(j, 8), j) for j in range(1, 129))
-        self._circles = [(r, size) for r, j in radii if (size := self._size_on_circle(r, j))]
+        sizes = ((self.sigma * widths, self._size_on_circle(widths)) for widths in _RADII)
+        self._circles = [(radius, size) for radius, size in sizes if size]
 
     @property
     def mismatch(self) -> Interval:
@@ -86,8 +89,9 @@ class Flooring(Density):
         self, arithmetic: Arithmetic, step: Fraction, origin: Fraction, reach: int
     ) -> list[Interval]:
         """Y's distribution function at 1/2 - t is S / theta, where S sums the Gaussian weights
-        at t + 1/2, t + 3/2, ... and theta sums them over the whole coset. `origin` must be 0.
+        at t + 1/2, t + 3/2, ... and theta sums them over the whole coset.
         """
+        require(origin == 0 and (1 / step) % 2 == 0, "the table's grid holds every half-integer")
         variance, period = self.variance.enclose(arithmetic), int(1 / step)
         rate, count = arithmetic(-1) / (variance * 2), reach + 2 * period
         sums, moments = {}, {}  # of the weights from j * step on, and of weight times distance
@@ -108,14 +112,18 @@ class Flooring(Density):
         half = [value(x + period // 2) for x in range(reach + 1)]
         return half[:0:-1] + half
 
-    def _size_on_circle(self, radius: Interval, eighths: int) -> Interval | None:
-        """A bound on the integral over t of the distribution function's size around t."""
+    def _size_on_circle(self, widths: Fraction) -> Interval | None:
+        """A bound on the integral over t of the distribution function's size around t.
+
+        The circle has a radius of so many widths. None if theta may vanish on it.
+        """
+        radius = self.sigma * widths
         exponent = COARSE.pi() ** 2 * self.sigma**2 * -2
         first, lifted = exponent.exp(), (exponent + COARSE.pi() * radius * 2).exp()
         least_theta: Interval = 1 - (first + lifted) / (1 - first**2)
         if least_theta.lo <= 0:
             return None
-        growth: Interval = COARSE(Fraction(eighths**2, 128)).exp()
+        growth: Interval = COARSE(widths**2 / 2).exp()
         spread: Interval = (radius * 2 + self.sigma + 1) * (ripple(self.variance) + 1)
         return growth * spread / least_theta
 

@@ -17,11 +17,28 @@ from ..._tables.table import Table
 from ..._targets.gaussians import Variance
 from ..._targets.target import Weights
 from ..fixed.parts import Bits, Noise, Part
-from ..fixed.sums import least_tau, planned_square
+from ..fixed.sums import SQUARED_REACH_PER_BIT, least_tau, planned_square
+from ..hypotheses import require
 from .densities import COARSE, Density, Flooring, Normal, upper
 from .sharpening import Sharpened, TooCoarse, sharpen
 
+# These constants are part of the stream. The errors are bounded afterwards, whatever they are.
+
+# Of the budget, in total variation: the levels take 1/2, the table 1/4 and the remainder 1/16.
+PLANNED_SHARE = Fraction(7, 8)
+_TABLE_SHARE = Fraction(1, 4)
+_REMAINDER_SHARE = Fraction(1, 8)  # in L1, which is twice the total variation
+
+_SPARE_BITS = 8  # below the budget, at which a table's tails are reckoned to end
 _GRID_BITS = 48  # below the budget, to which the table's weights are rounded
+_GUARD_BITS = 32  # below that grid, to which they are worked out
+_FEWEST_COLUMNS = 64
+_COLUMNS_PER_BIT = Fraction(7, 4)  # a finer grid has a larger table, and needs fewer uniform bits
+_MOST_COARSE_BITS = 260  # for more, the usual grid would need an order in the hundreds
+_WIDE = 4  # times the least tau^2: from there on, the normal density's ripple is negligible
+_NARROW_SPACING = 5  # times variance / bits: a narrow density is smooth only on this scale
+_BYTE_LEVELS = 8  # one byte gives a bit to each
+_MOST_LEVEL_BITS = 255  # so that a digit holds the sum of a group
 
 
 @dataclass(frozen=True)
@@ -37,6 +54,7 @@ class Smooth:
 def integer_noise(variance: Variance, center: Fraction, budget: Fraction) -> Smooth:
     """Discrete Gaussian noise, planned for 7/8 of `budget`. Its spacing must be at least 2."""
     spacing = spacing_for(variance, budget)
+    require(spacing >= 2, "the uniform bits end on the integers")
     groups, sharpened, error = _plan(Normal(variance, boxed=False), spacing, 1, center, budget)
     parts = _stack(groups, 1)
     middle = Fraction(Noise(parts).support[1], 2)
@@ -48,12 +66,12 @@ def integer_noise(variance: Variance, center: Fraction, budget: Fraction) -> Smo
 def rounding_noise(width: Variance | Fraction, budget: Fraction) -> Smooth:
     """Noise Y that makes floor(c + Y) Gaussian for every c, planned for 7/8 of `budget`."""
     variance = width if isinstance(width, Variance) else Variance(width)
-    square, bits = planned_square(variance), numbers.bits_of(budget) + 8
+    square, bits = planned_square(variance), numbers.bits_of(budget) + _SPARE_BITS
     spacing = spacing_for(variance, budget)
     density: Density = Normal(variance, boxed=True)
-    if square < 4 * least_tau(bits):
+    if square < _WIDE * least_tau(bits):
         density = Flooring(variance)
-        while spacing > 5 * square / bits:  # a narrow density is smooth only on a finer scale
+        while spacing > _NARROW_SPACING * square / bits:
             spacing /= 2
     try:
         return _rounding_noise(density, spacing, budget)
@@ -75,12 +93,12 @@ def _rounding_noise(density: Density, spacing: Fraction, budget: Fraction) -> Sm
 
 def spacing_for(variance: Variance, budget: Fraction) -> Fraction:
     """The least power of two at which the table fills no more than its share of columns."""
-    bits, columns = numbers.bits_of(budget) + 8, 64
-    while 4 * columns < 7 * bits:
+    bits, columns = numbers.bits_of(budget) + _SPARE_BITS, _FEWEST_COLUMNS
+    while columns < _COLUMNS_PER_BIT * bits:
         columns *= 2
-    if numbers.bits_of(budget) > 260:  # a coarse grid would need an order in the hundreds
+    if numbers.bits_of(budget) > _MOST_COARSE_BITS:
         columns *= 2
-    least = 7 * planned_square(variance) * bits / (5 * columns**2)  # squared; 2 ln 2 < 7/5
+    least = SQUARED_REACH_PER_BIT * bits * planned_square(variance) / columns**2  # squared
     exponent = (least.numerator.bit_length() - least.denominator.bit_length()) // 2 - 1
     return next(Fraction(2) ** e for e in count(exponent) if Fraction(4) ** e >= least)
 
@@ -114,7 +132,8 @@ def _plan(
 
         # G's norms exceed f's, so a plan that fails with f's needs no closer look.
         if counts != tried and error(density.norm).hi <= budget:
-            sharpened, tried = sharpen(density, spacing, counts, budget / 8, bits), counts
+            tried = counts
+            sharpened = sharpen(density, spacing, counts, budget * _REMAINDER_SHARE, bits)
             norms = {m: sharpened.norm(m) for m in {1, *counts, *(m + 1 for m in counts)}}
             if (total := error(norms.__getitem__)).hi <= budget:
                 return groups, sharpened, upper(total + sharpened.remainder) / 2
@@ -137,11 +156,12 @@ def _groups(density: Density, levels: list[Fraction], tolerance: Fraction) -> li
     """Levels go in eights. Each four get the bits that the highest of them needs."""
 
     def need(size: Fraction) -> int:
-        return next(m for m in range(1, 256) if _level_error(density.norm, size, m).hi <= tolerance)
+        counts = range(1, _MOST_LEVEL_BITS + 1)
+        return next(m for m in counts if _level_error(density.norm, size, m).hi <= tolerance)
 
     groups = []
-    for first in range(0, len(levels), 8):
-        eight = levels[first : first + 8]
+    for first in range(0, len(levels), _BYTE_LEVELS):
+        eight = levels[first : first + _BYTE_LEVELS]
         high, low = need(eight[0]), need(eight[4]) if eight[4:] else 0
         pairs = (high - low) // 2
         groups.append(Bits(len(eight), high - 2 * pairs, pairs))
@@ -160,9 +180,9 @@ def _stack(groups: list[Bits], multiplier: int) -> tuple[tuple[int, Part], ...]:
 def _table(sharpened: Sharpened, origin: Fraction, budget: Fraction) -> tuple[Table, Fraction]:
     """The optimal table for G's weights, and half its L1 distance from them."""
     grid = numbers.bits_of(budget) + _GRID_BITS
-    weights, slack = sharpened.weights(origin, grid + 32)
+    weights, slack = sharpened.weights(origin, grid + _GUARD_BITS)
     target = Weights((x, max(0, round(w * 2**grid))) for x, w in weights.items())
-    table, _ = fewest_bits(target, budget / 4, mirror=None if origin else 0)
+    table, _ = fewest_bits(target, budget * _TABLE_SHARE, mirror=None if origin else 0)
     drawn = table.pmf()
     distance = sum(abs(drawn.get(x, 0) - w) for x, w in weights.items())
     return table, upper(slack + distance) / 2

@@ -16,6 +16,16 @@ from gmpy2 import mpq
 from ..._exact.interval import Arithmetic, Interval
 from .densities import COARSE, Density
 
+# The working precisions. Enclosures carry every error, so too few bits would only loosen a bound.
+_SUM_BITS = 16  # that a sum of all the masses can lose
+_GUARD_BITS = 32
+_BETA_BITS_PER_BIT = 6  # the betas lose about three bits at each order
+_BETA_GUARD_BITS = 256
+
+# By Poisson summation, the aliasing is at most 2 zeta(order) (h / 2 pi)^order times a norm.
+_UNDER_TWO_PI = 6
+_OVER_TWO_ZETA = 4
+
 
 class TooCoarse(ArithmeticError):
     """The remainder stops falling before it is small enough, so the spacing must be finer."""
@@ -42,12 +52,12 @@ class Sharpened:
         """h G(origin + h x) by x, right to about 2^-bits, and a bound on their L1 error."""
         order, h = 2 * len(self.betas), self.spacing
         gain = sum((abs(beta) * 4**k for k, beta in enumerate(self.betas)), COARSE(0))
-        bits += gain.fixed_point(0)[1].bit_length() + 16
+        bits += gain.fixed_point(0)[1].bit_length() + _SUM_BITS
         reach = math.ceil(self.density.variance.reach(bits) / h) + 1
-        values = self.density.values(Arithmetic(bits + 32), h, origin, reach)
+        values = self.density.values(Arithmetic(bits + _GUARD_BITS), h, origin, reach)
         masses = [(value * h).at_least(0).fixed_point(bits)[0] for value in values]
-        # By Poisson summation the masses of the whole grid add up to 1 but for this much.
-        aliasing = self.density.norm(order) * (h / 6) ** order * 4
+        # The masses of the whole grid add up to 1 but for this much.
+        aliasing = self.density.norm(order) * (h / _UNDER_TWO_PI) ** order * _OVER_TWO_ZETA
         missing = aliasing + (1 - Fraction(sum(masses), 2**bits))
 
         total, slack = [0] * len(masses), Fraction(0)
@@ -67,7 +77,7 @@ def sharpen(
     density: Density, spacing: Fraction, counts: Sequence[int], tolerance: Fraction, bits: int
 ) -> Sharpened:
     """For levels of these many bits each, at the least order whose remainder is in `tolerance`."""
-    arithmetic = Arithmetic(6 * bits + 256)  # the betas lose about three bits at each order
+    arithmetic = Arithmetic(_BETA_BITS_PER_BIT * bits + _BETA_GUARD_BITS)
     difference = [arithmetic(0)]  # the series of 2 cosh(s) - 2, in s^2
     # series[k] is that of the blur's moment-generating function times the k-th power of that.
     series, betas, previous = [[arithmetic(1)]], [arithmetic(1)], math.inf
