@@ -23,10 +23,12 @@ from .memory import dense_bytes, require_memory
 from .screen import screen
 from .sizes import (
     SKEWED,
+    Preset,
     Sizes,
     centre_error,
     check_scale,
     choose_sizes,
+    constant_limbs,
     fixed_point_error,
     fraction_limbs_for,
 )
@@ -55,7 +57,9 @@ class LatticePlan:
     certificate: Certificate
 
 
-def lattice_plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> LatticePlan:
+def lattice_plan(
+    basis: NDArray[np.int64], metric: Metric, budgets: Budgets, preset: Preset | None = None
+) -> LatticePlan:
     check_scale(metric)
     precision = _first_precision(basis, metric, budgets)
     require_memory(_bytes(basis, metric, precision))
@@ -64,9 +68,10 @@ def lattice_plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> 
         raise ValueError(
             "the rows of basis are dependent. Take a basis of their span, as with LLL."
         )
-    screen(basis, metric, budgets)
+    if preset is None:
+        screen(basis, metric, budgets)
     most = max(2 * precision, min(_MOST_PRECISION, _MOST_RANK_TIMES_PRECISION // len(basis)))
-    return decided(partial(_plan, basis, metric, budgets), precision, most, SKEWED)
+    return decided(partial(_plan, basis, metric, budgets, preset), precision, most, SKEWED)
 
 
 def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> int:
@@ -89,13 +94,17 @@ def _bytes(basis: NDArray[np.int64], metric: Metric, precision: int) -> int:
 
 
 def _plan(
-    basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision: int
+    basis: NDArray[np.int64],
+    metric: Metric,
+    budgets: Budgets,
+    preset: Preset | None,
+    precision: int,
 ) -> LatticePlan:
     require_memory(_bytes(basis, metric, precision))  # again, as the precision may have risen
     report("Gram-Schmidt", 2, _STAGES)
     data = gram_schmidt(basis, metric.normalised, precision)
-    noise = choose_noise(data.variances, metric, budgets)
-    sizes = choose_sizes(basis, data, metric, noise, budgets)
+    noise = choose_noise(data.variances, metric, budgets, preset=preset)
+    sizes = choose_sizes(basis, data, metric, noise, budgets, preset)
     if sizes.fraction_limbs > MAX_DUAL_LIMBS:
         raise ValueError(SKEWED)
 
@@ -103,7 +112,7 @@ def _plan(
     bits = LIMB_BITS * sizes.fraction_limbs
     factors = [[k] for k in step_factors(data.variances, metric, noise, bits)]
     duals = data.duals().settled(bits)
-    limbs = max(sizes.fraction_limbs, -(-(largest(duals) - 1).bit_length() // LIMB_BITS))
+    limbs = constant_limbs(duals, sizes.fraction_limbs, preset)
     if limbs > MAX_DUAL_LIMBS:
         raise ValueError(SKEWED)
     report("the tables", 4, _STAGES)

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from ..._constants import LIMB_BITS
 from ..._exact import numbers
-from ..._exact.balls import largest, product
+from ..._exact.balls import Integers, largest, product
 from ..fixed.sums import planned_square
+from ..hypotheses import require
 from ..rounding import centre_slope
 from ..smooth.densities import upper
 from .gram_schmidt import GramSchmidt, Metric
@@ -24,8 +25,8 @@ from .steps import ARITHMETIC_SHARE, SETTLED_BITS, Budgets, StepNoise
 CENTRE_BITS = range(61, 0, -5)  # the limits on a centre, coarse so as to tell little of a basis
 USUAL_CENTRE_BITS = 41  # more than any usual modulus, so larger centres are worth no more limbs
 FEWEST_LIMBS = 2  # on each side of the binary point, as the core needs
+INT64_LIMIT = 2**63
 
-_INT64_LIMIT = 2**63
 _TOP_LIMB_BITS = 31  # the top limb of the rest is an int32_t
 _DROPPED_TERMS = 2**53  # in each column: the products and centre bits that the core leaves out
 
@@ -42,22 +43,48 @@ class Sizes:
     centre_bits: int  # centres are under 2^centre_bits [C] in size
 
 
+@dataclass(frozen=True)
+class Preset:
+    """What a plan would choose from its secrets, fixed instead from public bounds on them.
+
+    The plan still checks that each is enough, so a wrong bound gives no false certificate.
+    """
+
+    noise: StepNoise
+    sizes: Sizes
+    constant_limbs: int  # of a dual, or of an entry of a ring's matrix
+
+
+def constant_limbs(constants: Integers, least: int, preset: Preset | None) -> int:
+    """The limbs, from `least` on, that hold each of these whole numbers."""
+    needed = max(least, -(-(largest(constants) - 1).bit_length() // LIMB_BITS))
+    if preset is None:
+        return needed
+    require(needed <= preset.constant_limbs, "each constant fits its limbs")
+    return preset.constant_limbs
+
+
 def check_scale(metric: Metric) -> None:
     """Refuse at once a width that is itself past int64."""
-    if planned_square(metric.scale) >= _INT64_LIMIT**2:
+    if planned_square(metric.scale) >= INT64_LIMIT**2:
         raise ValueError(_PAST_INT64)
 
 
 def fitting_centre_bits(largest_entry: Callable[[int], int]) -> list[int]:
     """The limits on a centre whose points fit int64, from the greatest down."""
-    fitting = [bits for bits in CENTRE_BITS if largest_entry(bits) < _INT64_LIMIT]
+    fitting = [bits for bits in CENTRE_BITS if largest_entry(bits) < INT64_LIMIT]
     if not fitting:
         raise ValueError(_PAST_INT64)
     return fitting
 
 
 def choose_sizes(
-    basis: NDArray[np.int64], data: GramSchmidt, metric: Metric, noise: StepNoise, budgets: Budgets
+    basis: NDArray[np.int64],
+    data: GramSchmidt,
+    metric: Metric,
+    noise: StepNoise,
+    budgets: Budgets,
+    preset: Preset | None = None,
 ) -> Sizes:
     """The fewest limbs for the rest if they allow the usual centres; if not, enough for any."""
     (rank, columns), square = basis.shape, planned_square(metric.scale)
@@ -78,6 +105,11 @@ def choose_sizes(
         length = above_root(4**bits * stretch / square) + above_root(rank * noise.reach**2)
         return growth * length + (1 << bits)
 
+    if preset:
+        sizes = preset.sizes
+        require(largest_entry(sizes.centre_bits) < INT64_LIMIT, "each point fits int64")
+        require(rest(sizes.centre_bits) < _room(sizes.whole), "the rest fits its limbs")
+        return sizes
     fitting = fitting_centre_bits(largest_entry)
     usual = (bits for bits in fitting if bits >= min(USUAL_CENTRE_BITS, fitting[0]))
     centre_bits = next((bits for bits in usual if rest(bits) < _room(FEWEST_LIMBS)), fitting[0])

@@ -87,10 +87,6 @@ def step_noise(budgets: Budgets, widest: int) -> StepNoise:
     variance = budgets.least_width() ** 2 - GAP
     # With tau^2 at least V, X is as wide as any step, and so no K passes 1.
     second = _widening(variance, Fraction(widest**2), max(budgets.tau, variance), budgets.step)
-    require(
-        budgets.tau * (widest**2 + SETTLING) <= variance * 4**second.exponent,
-        "the second noise is wide enough for the widest step",
-    )
     require(max(map(abs, second.x.noise.support)) < X_LIMIT, "the second noise fits two limbs")
     return StepNoise(variance, _rounding_noise(variance, budgets.step), second)
 

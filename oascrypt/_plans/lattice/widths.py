@@ -12,10 +12,11 @@ from typing import Any
 
 from ..._exact import numbers
 from ..._exact.balls import Balls, Undecided
+from ..hypotheses import require
 from ..rounding import MIN_BUDGET
 from .gram_schmidt import Metric
-from .sizes import above_root
-from .steps import SETTLED_BITS, SETTLING, WIDEST, Budgets, StepNoise, step_noise
+from .sizes import Preset, above_root
+from .steps import GAP, SETTLED_BITS, SETTLING, WIDEST, Budgets, StepNoise, step_noise
 
 TOO_WIDE = (
     "the width is over 2^48 times a Gram-Schmidt length of the basis, which is the limit for "
@@ -27,7 +28,9 @@ _OVER_TWO_PI = Fraction(710, 113)  # for advice on s, which must not fall short
 _BUDGET_BITS = range(1, numbers.bits_of(MIN_BUDGET) + 1)
 
 
-def choose_noise(variances: Balls, metric: Metric, budgets: Budgets, root: int = 2) -> StepNoise:
+def choose_noise(
+    variances: Balls, metric: Metric, budgets: Budgets, root: int = 2, preset: Preset | None = None
+) -> StepNoise:
     """The noise that serves every step. A step that is too narrow or too wide is refused."""
     settled = [int(v) * SETTLING for v in metric.scaled(variances).settled(SETTLED_BITS, root).flat]
     if min(settled) < budgets.least_width() ** 2:
@@ -38,7 +41,15 @@ def choose_noise(variances: Balls, metric: Metric, budgets: Budgets, root: int =
     most = max(settled)
     if most > WIDEST[-1] ** 2:
         raise ValueError(TOO_WIDE)
-    return step_noise(budgets, next((w for w in WIDEST if most < w**2), WIDEST[-1]))
+    widest = next((w for w in WIDEST if most < w**2), WIDEST[-1])
+    noise = preset.noise if preset else step_noise(budgets, widest)
+    x_variance = 4**noise.second.exponent
+    require(noise.variance == budgets.least_width() ** 2 - GAP, "the first noise suits the budgets")
+    require(
+        most <= x_variance and budgets.tau * (most + SETTLING) <= noise.variance * x_variance,
+        "the second noise is wide enough for the widest step",
+    )
+    return noise
 
 
 def step_factors(

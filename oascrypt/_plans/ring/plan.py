@@ -22,7 +22,7 @@ from ..hypotheses import require
 from ..lattice.certify import certify
 from ..lattice.gram_schmidt import Metric
 from ..lattice.memory import require_memory, ring_bytes
-from ..lattice.sizes import Sizes, check_scale
+from ..lattice.sizes import Preset, Sizes, check_scale, constant_limbs
 from ..lattice.steps import Budgets, StepNoise
 from ..lattice.widths import choose_noise, step_factors
 from .factors import factorise
@@ -51,14 +51,17 @@ class RingPlan:
     certificate: Certificate
 
 
-def ring_plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> RingPlan:
+def ring_plan(
+    basis: NDArray[np.int64], metric: Metric, budgets: Budgets, preset: Preset | None = None
+) -> RingPlan:
     check_scale(metric)
     if not is_independent(basis):
         raise ValueError(
             "the rows of basis are dependent over the ring. Take a basis of their span."
         )
     precision = _first_precision(basis, metric, budgets)
-    return decided(partial(_plan, basis, metric, budgets), precision, _MOST_PRECISION, _SKEWED)
+    attempt = partial(_plan, basis, metric, budgets, preset)
+    return decided(attempt, precision, _MOST_PRECISION, _SKEWED)
 
 
 def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> int:
@@ -70,14 +73,20 @@ def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets)
     return numbers.bits_of(budgets.step) + _GUARD_BITS + 2 * entries + _BITS_LOST_IN_A_PASS * passes
 
 
-def _plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision: int) -> RingPlan:
+def _plan(
+    basis: NDArray[np.int64],
+    metric: Metric,
+    budgets: Budgets,
+    preset: Preset | None,
+    precision: int,
+) -> RingPlan:
     rows, columns, degree = basis.shape
     require_memory(ring_bytes(rows, columns, degree, precision, metric.normalised is not None))
     data = factorise(basis, metric.normalised, precision)
-    noise = choose_noise(data.variances, metric, budgets, ROOT)
+    noise = choose_noise(data.variances, metric, budgets, ROOT, preset)
     allowed = allowance(budgets, noise.variance)
     require(allowed.error < 1, "each centre is off by less than 1")
-    sizes = choose_sizes(degree, data, metric, noise, allowed.error)
+    sizes = choose_sizes(degree, data, metric, noise, allowed.error, preset)
     limbs = sizes.fraction_limbs + sizes.whole
     if limbs > MAX_DUAL_LIMBS:
         raise ValueError(_SKEWED)
@@ -91,7 +100,7 @@ def _plan(basis: NDArray[np.int64], metric: Metric, budgets: Budgets, precision:
 
     factors = step_factors(data.variances, metric, noise, LIMB_BITS * limbs, ROOT)
     ratios, matrix = table(data.ratios), table(data.targets + data.outputs)
-    matrix_limbs = max(limbs, -(-(largest(matrix) - 1).bit_length() // LIMB_BITS))
+    matrix_limbs = constant_limbs(matrix, limbs, preset)
     if matrix_limbs > MAX_DUAL_LIMBS:
         raise ValueError(_SKEWED)
     return RingPlan(

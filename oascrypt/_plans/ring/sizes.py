@@ -13,10 +13,13 @@ from ..._constants import LIMB_BITS
 from ..._exact import numbers
 from ..._exact.complex_balls import ComplexBalls
 from ..fixed.sums import planned_square
+from ..hypotheses import require
 from ..lattice.gram_schmidt import Metric
 from ..lattice.sizes import (
     FEWEST_LIMBS,
+    INT64_LIMIT,
     USUAL_CENTRE_BITS,
+    Preset,
     Sizes,
     above_root,
     fitting_centre_bits,
@@ -69,75 +72,97 @@ def tail_cut(variance: Fraction, bits: int) -> int:
     return 1 + above_root(_TWO_LOG_TWO * variance * (bits + _TAIL_SPARE_BITS))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class _Growth:
-    """What bounds the numbers on the way to a point, for centres under any power of two."""
+def root_degree(degree: int) -> Fraction:
+    """[r] At least sqrt(n).
 
-    degree: int
-    target_gains: list[list[Fraction]]  # for each row, a bound on the constant of each term
-    column_gains: list[list[Fraction]]  # the same for each column of the point
-    condition: int  # [lambda]
-    step_reach: int  # [kappa sigma_X] no step ends further from its centre
-    point_reach: int  # no entry of a point is further from that of the centre's projection
+    A length is at most r times the largest coefficient, and a value at most r times the length.
+    """
+    return Fraction(above_root(degree * 4**_ROOT_BITS), 2**_ROOT_BITS)
 
-    @property
-    def root_degree(self) -> Fraction:
-        """[r] At least sqrt(n). No length exceeds r times the largest coefficient, and no value r
-        times the length."""
-        return Fraction(above_root(self.degree * 4**_ROOT_BITS), 2**_ROOT_BITS)
 
-    def largest_entry(self, centre_bits: int) -> int:
-        """[v_max] A projection can have larger entries than the centre has."""
-        rows, columns = len(self.target_gains), len(self.column_gains)
-        if rows == columns:
-            return self.point_reach + (1 << centre_bits)
-        stretch = columns * self.degree * self.condition
-        return self.point_reach + above_root(4**centre_bits * stretch)
+def stray(degree: int, noise: StepNoise) -> Fraction:
+    """[kappa sigma_X n r] How far a row's z can end from its target."""
+    return (noise.reach << noise.second.exponent) * degree * root_degree(degree)
 
-    def longest(self, centre_bits: int) -> Fraction:
-        """[Omega] At least the length of every polynomial on the way. The 1 covers the errors."""
-        root = self.root_degree
-        from_target = self.step_reach * self.degree * root  # how far a row's z can end from it
-        lengths = [root * 2**centre_bits] * len(self.column_gains)  # the centre's, then each z's
-        for gains in self.target_gains:
-            target = sum(gain * length for gain, length in zip(gains, lengths, strict=True))
-            lengths.append(target + from_target)
-        return 1 + max(*lengths, root * self.largest_entry(centre_bits))
 
-    def limbs(self, centre_bits: int, allowed: Fraction) -> tuple[int, int]:
-        """[P, I] The fewest limbs below the binary point, and above it."""
-        rows, columns = len(self.target_gains), len(self.column_gains)
-        length = self.longest(centre_bits)
-        whole = next(w for w in count(FEWEST_LIMBS) if self.root_degree * length < _room(w))
+def ring_limbs(
+    degree: int,
+    rows: int,
+    columns: int,
+    *,
+    longest: Fraction,
+    gain: Fraction,
+    basis_gain: Fraction,
+    allowed: Fraction,
+    least_whole: int = FEWEST_LIMBS,
+) -> tuple[int, int]:
+    """[P, I] The fewest limbs below the binary point and above it, for [Omega, g, g', E]."""
+    largest_value = root_degree(degree) * longest
+    whole = next(limbs for limbs in count(least_whole) if largest_value < _room(limbs))
 
-        # Errors in units of u n. The proof sums them under "Down the tree", where the 4 covers the
-        # levels and K X, and under "The point is exact", where the 1 covers the last splits.
-        in_a_centre = Fraction(3, 2) * max(map(sum, self.target_gains)) + rows + columns + 4
-        in_the_point = 2 * max(map(sum, self.column_gains)) + rows + 1
+    # Errors in units of u n. The proof sums them under "Down the tree", where the 4 covers the
+    # levels and K X, and under "The point is exact", where the 1 covers the last splits.
+    in_a_centre = Fraction(3, 2) * gain + rows + columns + 4
+    in_the_point = 2 * basis_gain + rows + 1
 
-        def suffices(fraction: int) -> bool:
-            unit = _product_error(fraction, whole, length) * self.degree
-            return bool(unit * in_a_centre <= allowed and unit * in_the_point < Fraction(1, 2))
+    def suffices(fraction: int) -> bool:
+        unit = _product_error(fraction, whole, longest) * degree
+        return unit * in_a_centre <= allowed and unit * in_the_point < Fraction(1, 2)
 
-        return next(filter(suffices, count(FEWEST_LIMBS))), whole
+    return next(filter(suffices, count(FEWEST_LIMBS))), whole
 
 
 def choose_sizes(
-    degree: int, factors: Factors, metric: Metric, noise: StepNoise, allowed: Fraction
+    degree: int,
+    factors: Factors,
+    metric: Metric,
+    noise: StepNoise,
+    allowed: Fraction,
+    preset: Preset | None = None,
 ) -> Sizes:
     """The fewest limbs for the usual centres, and then the largest centres that they allow."""
-    rank = len(factors.targets) * degree
-    growth = _Growth(
-        degree=degree,
-        target_gains=[_greatest_values(terms) for terms in factors.targets],
-        column_gains=[_greatest_values(terms) for terms in factors.outputs],
-        condition=factors.condition,
-        step_reach=noise.reach << noise.second.exponent,
-        point_reach=above_root(planned_square(metric.scale) * rank * noise.reach**2),
-    )
-    fitting = fitting_centre_bits(growth.largest_entry)
-    fraction, whole = growth.limbs(min(USUAL_CENTRE_BITS, fitting[0]), allowed)
-    centre_bits = next(b for b in fitting if growth.limbs(b, allowed) == (fraction, whole))
+    rows, columns, root = len(factors.targets), len(factors.outputs), root_degree(degree)
+    term_sizes = [_greatest_values(terms) for terms in factors.targets]  # by row
+    gain = max(sum(sizes, Fraction(0)) for sizes in term_sizes)
+    basis_gain = max(sum(_greatest_values(terms), Fraction(0)) for terms in factors.outputs)
+    from_target = stray(degree, noise)
+    from_projection = above_root(planned_square(metric.scale) * rows * degree * noise.reach**2)
+
+    def largest_entry(centre_bits: int) -> int:
+        """[v_max] Of a point. A projection can have larger entries than the centre has."""
+        if rows == columns:
+            return from_projection + (1 << centre_bits)
+        return from_projection + above_root(4**centre_bits * columns * degree * factors.condition)
+
+    def longest(centre_bits: int) -> Fraction:
+        """[Omega] At least the length of every polynomial on the way. The 1 covers the errors."""
+        lengths = [root * (1 << centre_bits)] * columns  # the centre's, and then each z's
+        for sizes in term_sizes:
+            target = sum(size * length for size, length in zip(sizes, lengths, strict=True))
+            lengths.append(target + from_target)
+        return 1 + max(*lengths, root * largest_entry(centre_bits))
+
+    def limbs(centre_bits: int, least_whole: int = FEWEST_LIMBS) -> tuple[int, int]:
+        return ring_limbs(
+            degree,
+            rows,
+            columns,
+            longest=longest(centre_bits),
+            gain=gain,
+            basis_gain=basis_gain,
+            allowed=allowed,
+            least_whole=least_whole,
+        )
+
+    if preset:
+        fixed = preset.sizes
+        fraction, whole = limbs(fixed.centre_bits, fixed.whole)
+        require(largest_entry(fixed.centre_bits) < INT64_LIMIT, "each point fits int64")
+        require(fraction <= fixed.fraction_limbs and whole == fixed.whole, "the limbs are enough")
+        return fixed
+    fitting = fitting_centre_bits(largest_entry)
+    fraction, whole = limbs(min(USUAL_CENTRE_BITS, fitting[0]))
+    centre_bits = next(bits for bits in fitting if limbs(bits) == (fraction, whole))
     return Sizes(fraction_limbs=fraction, whole=whole, centre_bits=centre_bits)
 
 

@@ -5,6 +5,7 @@ docs/proofs/smooth-noise.md proves the bounds.
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from fractions import Fraction
 
 from gmpy2 import mpq
@@ -128,10 +129,18 @@ class Flooring(Density):
         return growth * spread / least_theta
 
     def _norm(self, order: int) -> Interval:
-        """Cauchy's estimate, on the circle that gives the least."""
-        bounds = (size / radius ** (order + 1) for radius, size in self._circles)
-        least: Interval = min(bounds, key=lambda bound: bound.hi)
-        return least * math.factorial(order + 1)
+        """Cauchy's estimate, on the circle that gives the least.
+
+        Its logarithm is convex in that of the radius, so that is the first after which it rises.
+        """
+
+        def bound(circle: int) -> Interval:
+            radius, size = self._circles[circle]
+            return size / radius ** (order + 1)
+
+        circles = range(len(self._circles) - 1)
+        best = bisect_left(circles, True, key=lambda at: bound(at).hi <= bound(at + 1).hi)
+        return bound(best) * math.factorial(order + 1)
 
 
 def ripple(variance: Variance) -> Interval:
