@@ -6,12 +6,13 @@ the working precision. docs/proofs/rejection.md proves the bounds.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import takewhile
 
 import gmpy2
 
+from .._constants import MAX_ENTRIES
 from .._exact import numbers
 from .._exact.interval import Arithmetic, Interval
 from .._targets.gaussians import Variance
@@ -24,6 +25,7 @@ _SUM_BITS = 150  # <v, v> + 2 |<z, v>| is under 2^150, for 2^24 such entries
 _CUT_SHARE, _COIN_SHARE = Fraction(7, 8), Fraction(1, 16)  # of the budget
 _ONE_BITS = 8  # of the odds, above the binary point
 _COIN_ERROR = 2**16  # the chance to accept is off by at most so many values of the coin
+_COIN_SLACK = 2**13  # of those, which the arithmetic never uses, and which pay for the range
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,11 @@ class Masking:
             return (1 - spare.exp()).at_least(0)
         return (-(spare.at_least(0) ** 2) / (base * 4)).exp()
 
+    def out_of_range(self, arithmetic: Arithmetic) -> Interval:
+        """A bound on the chance that an ideal mask gives z an entry that the core refuses."""
+        room = max(0, MAX_ENTRY - 1 - math.isqrt(self.limit))
+        return (self.rate(arithmetic).sqrt() * room).erfc() * MAX_ENTRIES
+
     @property
     def closeness(self) -> int:
         """A b with 2^-b <= min(1, 1/alpha^2): the places that M may spend on being near 1."""
@@ -69,6 +76,7 @@ class RejectionPlan:
     peak: int  # the greatest exponent that takes a product
     start: int  # the top of the odds at that exponent
     factors: tuple[int, ...]  # exp(-2^k rate) for each bit k of an exponent, until one is 0
+    in_range: Certificate  # as if no entry of z could be too great, which is what vectors record
     certificate: Certificate
 
     @property
@@ -96,7 +104,7 @@ def rejection_plan(
     whole = 2 ** (64 * words)
     errors = [("capping the chance at 1", cut), ("the coin", round_up(spread / whole, budget))]
     shown, norm = (numbers.show(numbers.root(square)) for square in (width.square, norm_square))
-    certificate = Certificate(
+    in_range = Certificate(
         f"Gaussian({'s' if width.from_s else 'sigma'}={shown}, center=0) hiding a norm of {norm}",
         budget,
         (1 - MAX_ENTRY, MAX_ENTRY - 1),
@@ -109,9 +117,23 @@ def rejection_plan(
     peak = _peak(masking, repetitions)
     start = _start(masking, peak, (whole >> _ONE_BITS) * (1 + bimodal) / repetitions)
     factors = takewhile(bool, (_factor(masking, k, whole) for k in range(_SUM_BITS + 1)))
+    certificate = _charge_range(check_budget(in_range), masking, repetitions, whole)
     return RejectionPlan(
-        masking, repetitions, words, peak, start, tuple(factors), check_budget(certificate)
+        masking, repetitions, words, peak, start, tuple(factors), in_range, certificate
     )
+
+
+def _charge_range(
+    proved: Certificate, masking: Masking, tries: Fraction, whole: int
+) -> Certificate:
+    """Add the chance that some try is refused, unless the coin's slack already covers it."""
+    assert proved.budget is not None
+    _, chance = masking.out_of_range(Arithmetic(256)).fractions()
+    if chance <= Fraction(_COIN_SLACK, whole):
+        return proved
+    error = min(round_up(tries * Fraction(chance), proved.budget), 1 - proved.tv)
+    charge = (f"an entry of z reaching {numbers.show(MAX_ENTRY)}", error)
+    return replace(proved, other_errors=(*proved.other_errors, charge))
 
 
 def _floor(enclose: Callable[[Arithmetic], Interval]) -> int:

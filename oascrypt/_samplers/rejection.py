@@ -14,6 +14,7 @@ from .._encode.packing import Form
 from .._encode.rejection import rule_form
 from .._exact import numbers
 from .._exact.numbers import Number
+from .._host.caller import warn
 from .._plans.rejection import rejection_plan
 from .._run import _core
 from .._run.engine import raw_engine
@@ -52,6 +53,9 @@ def rejection(
     M times its `certificate.for_samples(n)` to both. Each try needs a new y, and a rejected z must
     stay secret. M is found for you, unless `repetitions` gives it.
 
+    An entry of z that reaches 2^62 in size is refused. The certificate charges that chance, and a
+    warning says if `tv_bound` is then not met, as happens from about sigma = 2^58 on.
+
     Never use one `seed` for two signatures or proofs. It repeats the coins, so that what is kept
     depends on v; and a mask that repeats gives away a difference of secrets outright. A copy, a
     pickle or a fork of a seeded step repeats its coins too.
@@ -64,12 +68,25 @@ def rejection(
     >>> z.shape
     (3,)
     """
+    design = read_design(sigma, norm_bound, tv_bound, s, variance, repetitions, bimodal)
+    return Rejection._start(_warn_of_budget(design), seed)
+
+
+def read_design(
+    sigma: Any = None,
+    norm_bound: Any = None,
+    tv_bound: Any = TV_BOUND,
+    s: Any = None,
+    variance: Any = None,
+    repetitions: Any = None,
+    bimodal: Any = False,
+) -> "RejectionDesign":
     if norm_bound is None:
         raise TypeError("give norm_bound, the greatest norm of a secret: rejection(1100, 100).")
     width = read_width(sigma, s, variance, "rejection(norm_bound=1, ")
     if width.exceeds(MAX_SIGMA**2):
         raise ValueError("sigma must be at most 2^256, as for gaussian.")
-    design = _cached_design(
+    return _cached_design(
         width,
         numbers.square(norm_bound, "norm_bound"),
         numbers.budget(tv_bound),
@@ -77,7 +94,17 @@ def rejection(
         numbers.flag(bimodal, "bimodal"),
         chosen_kernel(),
     )
-    return Rejection._start(design, seed)
+
+
+def _warn_of_budget(design: "RejectionDesign") -> "RejectionDesign":
+    proved = design.certificate
+    if proved.budget is not None and proved.tv > proved.budget:
+        warn(
+            f"the budget tv_bound = {numbers.brief(proved.budget)} is not met: this step is proved "
+            f"only within {numbers.show_bound(proved.tv)}. An entry of z may reach 2^62 in size, "
+            "and is then refused. Take a smaller sigma or norm_bound."
+        )
+    return design
 
 
 class RejectionDesign(Design):
@@ -238,7 +265,7 @@ class Rejection(Keyed):
     def _restore(cls, state: dict[str, Any]) -> RejectionDesign:
         width = Variance(state["square"], state["from_s"])
         arguments = (state[name] for name in ("norm_square", "tv_bound", "repetitions", "bimodal"))
-        return _cached_design(width, *arguments, chosen_kernel())
+        return _warn_of_budget(_cached_design(width, *arguments, chosen_kernel()))
 
 
 def _integers(given: Any, name: str) -> NDArray[Any]:

@@ -10,6 +10,8 @@ from model_rejection import Step, inner, real
 
 import oascrypt
 
+pytestmark = pytest.mark.filterwarnings("ignore:the budget .* is not met")  # by the widest masks
+
 MOST = 2**62 - 1
 
 # The square of the width, that of the norm bound, the budget, and other arguments.
