@@ -1,6 +1,8 @@
 """The rejection step. Each of its cases has one z and one v, and a decision for each coin."""
 
 import math
+from collections.abc import Mapping
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -8,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._exact import numbers
+from .._plans.certificate import Certificate
 from .._plans.rejection import MAX_ENTRY
 from .._readers.parameters import Parameters
 from .._readers.strict_json import items, portable
-from .._samplers.rejection import Rejection, RejectionDesign, rejection
+from .._run.kernels import chosen_kernel
+from .._samplers.rejection import Rejection, RejectionDesign, read_design
 from . import subjects
 from .fields import count_of, listed
 from .kind import WIDTH_KEYS, Case, Cases, Flag, Inputs, Kind, Option, Report, budget_of
@@ -25,9 +29,20 @@ def _design(parameters: Parameters, kernel: str) -> RejectionDesign:
     named = {
         key: parameters[key] for key in (*WIDTH_KEYS, "repetitions", "bimodal") if key in parameters
     }
-    return rejection(
-        norm_bound=parameters.get("normBound"), tv_bound=budget_of(parameters), **named
-    )._design
+    bound, budget = parameters.get("normBound"), budget_of(parameters)
+    return read_design(norm_bound=bound, tv_bound=budget, **named)
+
+
+def _pinned(design: RejectionDesign, version: int) -> Certificate:
+    """Files of version 3 leave out the chance that an entry of z is too great."""
+    return design.plan.in_range if version < 4 else design.certificate
+
+
+def _version_for(group: Mapping[str, Any]) -> int:
+    design, tv = _design(group["parameters"], chosen_kernel()), group["tests"][0]["tv"]
+    return (
+        3 if Fraction(int(tv["numerator"]), int(tv["denominator"])) == _pinned(design, 3).tv else 4
+    )
 
 
 def _plan(design: RejectionDesign) -> dict[str, Any]:
@@ -161,6 +176,7 @@ REJECTION = Kind(
         run=_run,
         transforms=_transforms,
         stream=_stream,
+        certificate=_pinned,
         answers={"threshold": lambda step, case: portable(_threshold(step, case))},
         notes={
             "Threshold": (
@@ -194,4 +210,5 @@ REJECTION = Kind(
     subjects=_subjects,
     report=_report,
     version=3,
+    version_for=_version_for,
 )

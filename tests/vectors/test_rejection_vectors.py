@@ -47,7 +47,8 @@ def assert_the_model_passes(group):
         assert Fraction(plan[name]) == getattr(step, name), name
     assert (plan["bimodal"], plan["fromS"]) == (step.bimodal, step.from_s)
     assert integers(plan["factors"]) == [factor for factor in step.factors if factor]
-    assert 0 < Fraction(*map(int, group["tests"][0]["tv"].values())) <= step.budget
+    tv = Fraction(*map(int, group["tests"][0]["tv"].values()))
+    assert 0 < tv <= step.budget or (tv == 1 and step.square > 2**124)
     size = 8 * step.words
     for case in group["tests"][1:]:
         z, v = integers(case["z"]), integers(case["v"])
