@@ -7,18 +7,33 @@ from .._exact import numbers
 from .._kinds.fields import count_of, hex_bytes, listed, output_for
 from .._plans.certificate import Certificate
 from .._plans.fixed.parts import Terms
-from .._plans.fixed.recipe import exact_recipe
 from .._readers import strict_json
 from .._readers.strict_json import portable
 from .._readers.tablefiles import table_fields, table_from_fields
 from .._run.stream import Stream
 from .._samplers.keyed import Keyed
-from .._samplers.sampler import Sampler
+from .._samplers.sampler import Sampler, TableDesign
+from . import limits
 
 FORMAT = "oascrypt-vectors"
+VERSIONS = (1, 2, 3, 4)
 
 _KEYSTREAM_BYTES = 64
-_MAX_CHILD = 2**10
+_COMMENT_SHOWN = 200  # characters
+
+
+def label(case: Mapping[str, Any]) -> str:
+    return f"tcId {case['tcId']} ({case['comment'][:_COMMENT_SHOWN]})"
+
+
+def has_design_case(group: Mapping[str, Any], *results: str) -> bool:
+    return any(case["stage"] == "design" and case["result"] in results for case in group["tests"])
+
+
+def sample_characters(support: tuple[int, int], modulus: int | Sequence[int] | None) -> int:
+    """The most that one sample takes of a file, with its sign, quotes and comma."""
+    moduli = [modulus] if isinstance(modulus, int) else modulus
+    return sum(len(str(end)) + len('-"",') for end in moduli or [max(map(abs, support))])
 
 
 def terms_fields(terms: Terms) -> dict[str, Any]:
@@ -55,10 +70,10 @@ def design_answers(certificate: Certificate) -> dict[str, Any]:
     }
 
 
-def terms_answers(terms: Terms, case: Mapping[str, Any], kernel: str) -> dict[str, Any]:
+def terms_answers(design: TableDesign, case: Mapping[str, Any]) -> dict[str, Any]:
     """The answers to a case of version 1, whose group gives its terms."""
     seed = seed_of(case) if case["stage"] == "stream" else None
-    sampler = Sampler._of(exact_recipe(terms), seed, case["constantTime"], kernel)
+    sampler = Sampler._start(design, seed)
     output = output_for(sampler, case)
     if seed is not None:
         return stream_answers(sampler, case, lambda placed: placed.sample(count_of(case), **output))
@@ -70,10 +85,11 @@ def stream_answers(
     sampler: Keyed, case: Mapping[str, Any], draw: Callable[[Any], Any]
 ) -> dict[str, Any]:
     """Follows the path of children from a seeded sampler, and draws from `startBit` on."""
-    if not isinstance(case["spawn"], list):
-        raise ValueError("spawn must be a list.")
+    if not isinstance(case["spawn"], list) or len(case["spawn"]) > limits.MAX_GENERATIONS:
+        raise ValueError(f"spawn must be a list, of at most {limits.MAX_GENERATIONS} indices.")
     for index in case["spawn"]:
-        sampler = sampler.spawn(numbers.integer(index, "a spawn index", 0, _MAX_CHILD) + 1)[-1]
+        sampler._pool.claim_children(numbers.integer(index, "a spawn index", 0, limits.MAX_CHILD))
+        (sampler,) = sampler.spawn(1)
     start = numbers.integer(case["startBit"], "startBit", 0, 2**63)
     key, keystream = sampler._pool.key or b"", bytearray(_KEYSTREAM_BYTES)
     Stream(key, start // 8).read_into(memoryview(keystream))

@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+from .._kinds.probes import PARTIAL
+from .._kinds.target import is_later_target
 from . import cases
 from .version2 import least_version, notes_for
 
@@ -12,8 +14,12 @@ _FLAT_LIST = re.compile(r'\[\n[-\da-f",\s]+\]')  # of numbers or doubles; it goe
 
 def document_for(groups: list[dict[str, Any]]) -> str:
     """The file has the least version that holds these groups, so that most releases can read it."""
-    count, typed = 0, "type" in groups[0]
-    version = max(map(least_version, groups)) if typed else 1
+    typed = [group for group in groups if "type" in group]
+    versions = [least_version(group) for group in typed]
+    for group in groups:
+        if "type" not in group:  # versions 2 and 3 have no place for it
+            versions.append(4 if typed or is_later_target(group["parameters"]) else 1)
+    version, count = max(versions), 0
     for group in groups:
         group["tests"] = [{"tcId": i} | case for i, case in enumerate(group["tests"], count + 1)]
         count += len(group["tests"])
@@ -21,11 +27,16 @@ def document_for(groups: list[dict[str, Any]]) -> str:
         "algorithm": "oascrypt",
         "format": cases.FORMAT,
         "version": version,
-        "schema": f"schema{version}.json" if typed else "schema.json",
+        "schema": f"schema{version}.json" if version > 1 else "schema.json",
         "header": ["Known-answer vectors. Check them with: oascrypt kat verify FILE"],
         "numberOfTests": count,
-        **({"notes": notes_for(groups)} if typed else {}),
+        **({"notes": notes_for(typed)} if version > 1 else {}),
         "testGroups": groups,
     }
     text = json.dumps(document, indent=1)
     return _FLAT_LIST.sub(lambda match: "".join(match[0].split()), text) + "\n"
+
+
+def gaps_of(group: dict[str, Any]) -> list[str]:
+    """The comment of each case that probes only a share of the tables."""
+    return [case["comment"] for case in group["tests"] if PARTIAL in case["comment"]]

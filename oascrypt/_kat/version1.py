@@ -6,19 +6,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .._constants import BLOCK
-from .._encode.alias import build_alias, transposed
 from .._exact import numbers
 from .._host.lazy import lazy
+from .._kinds.fields import count_of
+from .._kinds.probes import probes_for
 from .._plans.fixed.parts import Terms
+from .._plans.fixed.recipe import Recipe, exact_recipe
 from .._readers.parameters import KEYS, Parameters, recipe_of
-from .._readers.strict_json import fields, items
-from .._run.kernels import available_kernels, chosen_kernel
+from .._readers.strict_json import fields
+from .._run.kernels import available_kernels
 from .._run.stream import SEGMENT_BYTES
-from .._samplers.sampler import Sampler
-from .._tables.table import Table
+from .._samplers.sampler import Sampler, TableDesign
 from .._targets.gaussians import read_variance
-from . import cases
+from . import cases, limits
 from .compare import compare, refusal
+from .tree_probes import tree_probes
 
 _COUNT = 80  # more than a block
 _COMMON = ("tcId", "comment", "stage", "result")
@@ -38,14 +40,15 @@ def group_for(
     modulus: int | Sequence[int] | None = None,
 ) -> dict[str, Any]:
     """One group of cases that pin every stage of one sampler."""
-    recipe, kernel = recipe_of(parameters), chosen_kernel()
-    terms = recipe.terms
-    design = {"comment": "parameters to tables and certificate", "stage": "design"}
-    tests = [design | {"result": "valid"} | cases.design_answers(recipe.certificate)]
-    for comment, stage, inputs in _inputs(terms, constant_time, seed):
+    recipe = recipe_of(parameters)
+    terms, design = recipe.terms, TableDesign(recipe, constant_time)
+    characters = cases.sample_characters(recipe.certificate.support, modulus)
+    first = {"comment": "parameters to tables and certificate", "stage": "design"}
+    tests = [first | {"result": "valid"} | cases.design_answers(recipe.certificate)]
+    for comment, stage, inputs in _inputs(design, seed, characters):
         case: dict[str, Any] = {"comment": comment, "stage": stage, "result": "valid"}
         case |= {"constantTime": constant_time, **inputs} | cases.modulus_field(modulus)
-        tests.append(case | cases.terms_answers(terms, case, kernel))
+        tests.append(case | cases.terms_answers(design, case))
     if "variance" in parameters:  # version 1 has no such key
         sigma = numbers.show(numbers.root(read_variance(parameters["variance"])))
         parameters = {"sigma": sigma} | {k: v for k, v in parameters.items() if k != "variance"}
@@ -57,41 +60,62 @@ class Group:
     """A group that is being checked. Only its design stage reads the parameters."""
 
     def __init__(self, group: Any) -> None:
-        self.group = fields(
-            group, "a group", ("parameters", "tests"), ("comment", "terms", "tables")
-        )
+        fields(group, "a group", ("parameters", "tests"), ("comment", "terms", "tables"))
         self.parameters = fields(group["parameters"], "parameters", (), KEYS)
+        has_tables = group.keys() & {"terms", "tables"}  # a design that is refused has none
+        self._read_terms = cases.terms_from_fields(group) if has_tables else None
+        self._designs: dict[tuple[bool, str], TableDesign] = {}
 
-    @lazy
-    def terms(self) -> Terms:
-        """Read when a case first needs them, since a refused design has none."""
-        return cases.terms_from_fields(self.group)
+    def unpinned_differences(self) -> Iterator[str]:
+        """There are none: without a design case, the tables stand for themselves."""
+        return iter(())
 
     def differences(self, case: dict[str, Any]) -> Iterator[str]:
         stage = case["stage"], case["result"]
         if stage == ("design", "invalid"):
             fields(case, "the case", (*_COMMON, "constantTime", "names"))
             engine = numbers.flag(case["constantTime"], "constantTime")
-            yield from refusal(
-                case["names"], lambda: Sampler._of(recipe_of(self.parameters), None, engine)
-            )
+            yield from refusal(case["names"], lambda: Sampler._of(self._recipe, None, engine))
         elif stage == ("design", "valid"):
-            yield from self._design(fields(case, "the case", (*_COMMON, "support", "tv")))
+            yield from self._design_stage(fields(case, "the case", (*_COMMON, "support", "tv")))
         elif stage in (("transform", "valid"), ("stream", "valid")):
             inputs, outputs = _STAGES[case["stage"]]
             fields(case, "the case", (*_COMMON, *inputs, *outputs), ["modulus"])
-            items(case["samples"], "samples")
+            limits.check_work(case, self._samples_asked(case))
             for kernel in available_kernels():
-                for name, answer in cases.terms_answers(self.terms, case, kernel).items():
+                for name, answer in cases.terms_answers(self._design(case, kernel), case).items():
                     found = compare(name, case[name], answer)
                     yield from (f"{difference} ({kernel} kernel)" for difference in found)
         else:
             raise ValueError(f"unknown stage and result {reprlib.repr(stage)}.")
 
-    def _design(self, case: dict[str, Any]) -> Iterator[str]:
-        expected = case | cases.terms_fields(self.terms)
+    @property
+    def _terms(self) -> Terms:
+        if self._read_terms is None:
+            raise ValueError("this case needs the group's terms and tables, and it has none.")
+        return self._read_terms
+
+    @lazy
+    def _recipe(self) -> Recipe:
+        return recipe_of(self.parameters)
+
+    def _design(self, case: dict[str, Any], kernel: str) -> TableDesign:
+        key = numbers.flag(case["constantTime"], "constantTime"), kernel
+        if key not in self._designs:
+            self._designs[key] = TableDesign(exact_recipe(self._terms), *key)
+        return self._designs[key]
+
+    def _samples_asked(self, case: dict[str, Any]) -> int:
+        """Bytes are written out in full, so only a list of moduli makes a `transform` long."""
+        if case["stage"] == "stream":
+            return count_of(case)
+        plain = {"stage": "transform", "random": case["random"]}
+        return len(cases.terms_answers(self._design(case, "portable"), plain)["samples"])
+
+    def _design_stage(self, case: dict[str, Any]) -> Iterator[str]:
+        expected = case | cases.terms_fields(self._terms)
         try:
-            recipe = recipe_of(self.parameters)
+            recipe = self._recipe
         except (ValueError, TypeError) as error:
             yield f"refused, but must be accepted: {error}"
             return
@@ -101,20 +125,23 @@ class Group:
 
 
 def _inputs(
-    terms: Terms, constant_time: bool, seed: bytes | int | None
+    design: TableDesign, seed: bytes | int | None, characters: int
 ) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    if constant_time:
-        block = b"".join(_probes(table, i) for i, (_, table) in enumerate(terms))
-        yield "inputs on both sides of cuts", "transform", {"random": block.hex()}
+    terms = design.recipe.terms
+    if design.engine.constant_time:
+        probes = probes_for([design.recipe.noise], characters)
+        yield probes.comment, "transform", {"random": probes.data.hex()}
         # The first block that the segment's end cuts or follows; start a little before it.
-        sample_bits = 8 * len(block) // BLOCK
-        late = (SEGMENT_BYTES // len(block) * BLOCK - 8) * sample_bits
+        sample_bits = 8 * design.block_bytes // BLOCK
+        late = (SEGMENT_BYTES // design.block_bytes * BLOCK - 8) * sample_bits
     else:
         if any(len(table.numerators) > 1 for _, table in terms):
             bits = hashlib.shake_128(b"oascrypt").digest(48 * len(terms))
             yield "bits to samples", "transform", {"random": bits.hex()}
             deep = bytes(max(table.precision for _, table in terms) // 8) + bits[: len(bits) // 2]
             yield "a walk to the deepest levels", "transform", {"random": deep.hex()}
+            comment, walks = tree_probes(terms, characters)
+            yield comment, "transform", {"random": walks.hex()}
         late = 8 * SEGMENT_BYTES - 21
     named = cases.seed_field(seed)
     for comment, spawn, start in (
@@ -123,12 +150,3 @@ def _inputs(
         ("through spawn", [2, 0], 0),
     ):
         yield comment, "stream", {"seed": named, "spawn": spawn, "startBit": start, "count": _COUNT}
-
-
-def _probes(table: Table, shift: int) -> bytes:
-    """One block for one table: cut - 1 and cut, for 32 columns spread over it."""
-    alias = build_alias(table)
-    stride = len(alias.cut) // 32 | 1
-    cuts = [alias.cut[(shift + i * stride) % len(alias.cut)] for i in range(32)]
-    inputs = [(cut + side) % 256**alias.width for cut in cuts for side in (-1, 0)]
-    return transposed(inputs, alias.width)

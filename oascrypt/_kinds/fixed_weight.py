@@ -5,9 +5,11 @@ from typing import Any
 
 from .._readers.parameters import Parameters
 from .._samplers.uniform import FixedWeightSampler, PlacingDesign
-from .kind import EVERY_USE, Flag, Kind, Report, budget_of
+from .kind import EVERY_USE, Flag, Inputs, Kind, Report, budget_of
+from .probes import MAX_CHARACTERS
 from .summed import SUMMED_CASES, summed_subjects
 
+_WORD_BYTES = 4
 _LONG = 2**12  # from this length on, a case holds one vector and not two
 
 
@@ -20,6 +22,22 @@ def _plan(design: PlacingDesign) -> dict[str, Any]:
     placing = design.placing
     counts = {str(x): times for x, times in placing.counts}
     return {"n": placing.n, "counts": counts, "signs": placing.signs, "words": placing.words}
+
+
+def _probes(design: PlacingDesign, characters: int) -> Inputs:
+    """There is no table, but each place has a step from the last value that is left to 0."""
+    placing, data = design.placing, bytearray()
+    size, weight = _WORD_BYTES * placing.words, sum(times for _, times in placing.counts)
+    left = weight
+    for places in range(placing.n, 0, -1):
+        step = -(-left * 256**size // places)  # the least input that gives 0
+        # Place the values at about even distances, so that both sides are tried all along.
+        placed = left > 0 and left * placing.n >= weight * places
+        data += (step - 1 if placed else step).to_bytes(size, "little")
+        left -= placed
+    if 2 * len(data) + placing.n * characters <= MAX_CHARACTERS:
+        inputs = {"random": data.hex(), "length": len(data)}
+        yield "each place's input is next to a step", ["Probe"], inputs
 
 
 def _length_and_weight(text: str) -> dict[str, Any]:
@@ -43,7 +61,9 @@ FIXED_WEIGHT = Kind(
     design=_design,
     plan=_plan,
     cases=replace(
-        SUMMED_CASES, stream=lambda design: {"count": 2 if design.placing.n < _LONG else 1}
+        SUMMED_CASES,
+        probes=_probes,
+        stream=lambda design: {"count": 2 if design.placing.n < _LONG else 1},
     ),
     flags=(
         Flag(

@@ -1,6 +1,6 @@
 """What a kind of sampler must say of itself. Each has a file here, and a line in `table.py`."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._plans.certificate import Certificate
 from .._plans.fixed.parts import Noise
 from .._readers.parameters import DEFAULT_BUDGET, Parameters
+from .._run.engine import Engine
 from .._run.kernels import chosen_kernel
 from .._run.keys import Seed
 from .._samplers.keyed import Keyed
@@ -47,22 +48,39 @@ class Flag:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Noises:
+    """One engine within a design, and its noises in order, each under its path in the plan."""
+
+    engine: Engine
+    named: Mapping[str, Noise]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Cases:
     """How to make and run a kind's known-answer cases. The makers are given a design.
 
-    Inputs that have `names` make a case that must be refused.
+    Inputs that have `names` make a case that a public method of the sampler must refuse.
+
+    A kind with tables gives `probes` or `noises`. The first makes `transform` cases in whose
+    samples any wrong entry shows, and is also told the characters that a sample takes in the file.
+    Where no input can ensure that, the second gives the noises a stage of their own.
     """
 
     fields: tuple[str, ...]  # the inputs that a case may have
     run: Callable[[Any, Case, bytes | None], Any]  # the samples, from these bytes or the stream
     transforms: Callable[[Any], Inputs]  # makes the cases for `transform`
     stream: Callable[[Any], dict[str, Any]]  # makes the inputs of those for the stream
+    probes: Callable[[Any, int], Inputs] | None = None
+    noises: Callable[[Any], Iterable[Noises]] | None = None
+    bytes_only: bool = False  # whether `transform` takes nothing else, so that `--run` can serve it
     derivations: Callable[[Any], Inputs] | None = None  # makes those for `derive`, if there is one
     derive: Callable[[Any, Case], dict[str, Any]] | None = None  # their `keys` and `samples`
     answers: Mapping[str, Callable[[Any, Case], Any]] = field(default_factory=dict)  # further ones
     notes: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # bug type and meaning
     # The certificate that a file of this version pins, where a later release has corrected it.
     certificate: Callable[[Any, int], Certificate] = lambda design, version: design.certificate
+    # Raises ValueError for a design that the release of this version refused, as its files record.
+    check_version: Callable[[Any, int], None] = lambda design, version: None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,11 +15,17 @@ from .._run import keys
 from .._samplers.lattice import LatticeDesign, LatticeSampler
 from .._samplers.lattice.ring import RingDesign
 from .fields import doubles, hex_bytes, listed, pattern, written
-from .kind import Case, Cases, Inputs
+from .kind import Case, Cases, Inputs, Noises
 
 Design = LatticeDesign | RingDesign
 
 _PATTERN_BYTES = 127
+
+
+def noises_of(design: Design, prefix: str = "") -> Noises:
+    """A step's centre depends on the steps before it, so these have a stage of their own."""
+    named = {f"{prefix}y": design.noise.y.noise, f"{prefix}x": design.noise.second.x.noise}
+    return Noises(engine=design.engine, named=named)
 
 
 def _derive(sampler: Any, case: Case) -> dict[str, Any]:
@@ -145,6 +151,7 @@ LATTICE_CASES = Cases(
     stream=_stream,
     derivations=_derivations,
     derive=_derive,
+    noises=lambda design: [noises_of(design)],
     notes={
         "Coset": ("FUNCTIONALITY", "Centres that differ by a lattice vector get unrelated noise.")
     },

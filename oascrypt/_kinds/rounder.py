@@ -16,9 +16,12 @@ from .._writers.export import noise_fields
 from . import subjects
 from .fields import doubles, pattern, written
 from .kind import RELATIVE_BOUND, WIDTH_KEYS, Case, Cases, Flag, Inputs, Kind, Report, budget_of
+from .probes import probes_for
 from .subjects import Subject
 
 _EXTREMES = (0.0, 5e-324, 2.0**-1022, 2.0**-100, 0.5, 1.0, 2.0**52 - 0.5, 2.0**62 - 512)
+_CENTRE_BITS = 24  # a wrong entry moves the sum by far more than 2^-24
+_CENTRE_CHARACTERS = 40  # of a centre and a width, in a file
 _COUNT = 80  # more than a block
 
 
@@ -94,6 +97,28 @@ def _transforms(design: RounderDesign) -> Inputs:
             yield "a width just outside the range", ["Refusal"], pattern(block) | refused
 
 
+def _probes(design: RounderDesign, characters: int) -> Inputs:
+    """A wrong entry may move the sum by less than 1, so each centre puts it next to an integer."""
+    probes = probes_for(design.plan.noises, characters + _CENTRE_CHARACTERS)
+    rounder, widths = Rounder._start(design, None), design.plan.widths
+    sigmas = [widths.high] * probes.samples if widths else None  # at which X counts the most
+
+    def results(centres: NDArray[np.float64]) -> NDArray[np.int64]:
+        return rounder.transform(probes.data, centres, sigmas)
+
+    # Bisect for the greatest centre that gives the result of the centre 0.
+    below = np.zeros(probes.samples)
+    at_zero = results(below)
+    for bit in range(1, _CENTRE_BITS + 1):
+        trial = below + 2.0**-bit
+        below = np.where(results(trial) == at_zero, trial, below)
+    for side, centres in (("under", below), ("over", below + 2.0**-_CENTRE_BITS)):
+        inputs = probes.fields() | {"centers": written(centres.tolist())}
+        if sigmas:
+            inputs["sigmas"] = written(sigmas)
+        yield f"{probes.comment}, with sums just {side} an integer", ["Probe"], inputs
+
+
 def _subjects(rounder: Rounder, output: dict[str, Any]) -> dict[str, Subject]:
     draws = [
         subjects.random_bytes(subjects.SAMPLES * rounder.bytes_per_sample),
@@ -128,6 +153,7 @@ ROUNDER = Kind(
         run=_run,
         transforms=_transforms,
         stream=_stream,
+        probes=_probes,
     ),
     flags=(
         Flag(

@@ -1,13 +1,16 @@
 """What the kinds share whose samples take no input: their cases, and what `timing` varies."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from .._plans.fixed.parts import Bits, Noise
 from .._samplers.summed import SumDesign, Summed
 from . import subjects
 from .fields import count_of, output_for, pattern
 from .kind import Case, Cases, Inputs
+from .probes import probes_for
 from .subjects import Subject
 
 
@@ -28,6 +31,12 @@ def _transforms(design: SumDesign) -> Inputs:
             yield comment, ["Extreme"], {"random": byte, "length": design.block_bytes}
 
 
+def summed_probes(noises: Sequence[Noise], characters: int) -> Inputs:
+    if not all(isinstance(part, Bits) for noise in noises for _, part in noise.parts):
+        probes = probes_for(noises, characters * len(noises))
+        yield probes.comment, ["Probe"], probes.fields()
+
+
 def summed_subjects(sampler: Summed, output: dict[str, Any]) -> dict[str, Subject]:
     per_block = (sampler.block_samples or 1) * math.prod(sampler._design.entries)
     data = subjects.random_bytes(-(-subjects.SAMPLES // per_block) * (sampler.block_bytes or 1))
@@ -39,5 +48,6 @@ SUMMED_CASES = Cases(
     run=_run,
     transforms=_transforms,
     stream=lambda design: {"count": 80},  # more than a block
+    bytes_only=True,
     notes={"Reserve": ("EDGE_CASE", "Far more inputs are marks than chance would give.")},
 )

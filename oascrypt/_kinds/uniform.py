@@ -1,14 +1,15 @@
 """Uniform integers in a range, and independent residues."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._readers.parameters import Parameters
 from .._readers.strict_json import portable
 from .._samplers.uniform import ResiduesDesign, UniformDesign, UniformSampler
 from .._writers.export import noise_fields
-from .kind import EVERY_USE, Flag, Kind, budget_of
-from .summed import SUMMED_CASES, summed_subjects
+from .kind import EVERY_USE, Flag, Inputs, Kind, budget_of
+from .summed import SUMMED_CASES, summed_probes, summed_subjects
 
 
 def _design(parameters: Parameters, kernel: str) -> UniformDesign | ResiduesDesign:
@@ -29,13 +30,29 @@ def _plan(design: UniformDesign | ResiduesDesign) -> dict[str, Any]:
     }
 
 
+def _probes(design: UniformDesign | ResiduesDesign, characters: int) -> Inputs:
+    noises = [design.noise] if isinstance(design, UniformDesign) else design.noises
+    return summed_probes(noises, characters)
+
+
 def _version_for(group: Mapping[str, Any]) -> int:
-    """Version 2 has ranges of up to 2^64 values, and version 3 also longer powers of two."""
-    low, high = map(int, group["tests"][0]["support"])
-    count = high - low + 1
+    return _version_of_range(*map(int, group["tests"][0]["support"]))
+
+
+def _version_of_range(least: int, greatest: int) -> int:
+    """Version 2 has ranges of up to 2^64 values, and version 3 also powers of two to 2^512."""
+    count = greatest - least + 1
     if count <= 2**64:
         return 2
-    return 3 if count.bit_count() == 1 or "moduli" in group["parameters"] else 4
+    return 3 if count.bit_count() == 1 and count <= 2**512 else 4
+
+
+def _check_version(design: UniformDesign | ResiduesDesign, version: int) -> None:
+    if version < 4 and _version_of_range(*design.certificate.support) == 4:
+        raise ValueError(
+            'a range of over 2^64 values needs "version": 4, unless it is a power of two up to '
+            "2^512."
+        )
 
 
 def _range(text: str) -> dict[str, Any]:
@@ -52,7 +69,7 @@ UNIFORM = Kind(
     keys=("low", "high", "moduli", "tvBound"),
     design=_design,
     plan=_plan,
-    cases=SUMMED_CASES,
+    cases=replace(SUMMED_CASES, probes=_probes, check_version=_check_version),
     flags=(
         Flag(
             name="--uniform",

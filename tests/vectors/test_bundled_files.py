@@ -57,7 +57,10 @@ def test_one_bad_sample_among_many_breaks_the_schema(value):
 
 def test_the_bundled_vectors_are_the_default_and_hold(cli):
     count = sum(document["numberOfTests"] for document in BUNDLED.values())
-    assert cli("kat verify") == f"{count} cases hold on {', '.join(oascrypt.available_kernels())}\n"
+    assert cli("kat verify").splitlines() == [
+        f"{count} cases hold on {', '.join(oascrypt.available_kernels())}",
+        f"No file was named, so these are the bundled vectors, in {len(BUNDLED)} files.",
+    ]
 
 
 @pytest.mark.parametrize("name", [name for name in BUNDLED if BUNDLED[name]["version"] > 1])

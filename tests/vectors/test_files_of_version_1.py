@@ -125,7 +125,7 @@ def test_a_mismatch_names_the_case_and_the_first_difference(path, value, report,
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        ("version", 4, "unknown version 4; this oascrypt reads version 1 or 2 or 3"),
+        ("version", 5, "unknown version 5; this oascrypt reads version 1 or 2 or 3 or 4"),
         ("version", "1", '"version" must be a number'),
         ("version", True, '"version" must be a number'),
         ("version", None, "unknown version"),

@@ -1,0 +1,73 @@
+"""Keep the work that a case asks for in proportion to its size."""
+
+import math
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from .._constants import BLOCK
+from .._exact import numbers
+from .._kinds.fields import count_of
+from .._kinds.kind import Case
+from .._readers.strict_json import items
+
+MAX_LENGTH = 2**27  # of a case's random bytes
+MAX_CHILD = 2**10
+MAX_GENERATIONS = 64
+
+# A case that asks for more samples than it holds has a wrong answer, as when a block's size has
+# changed. Past this factor it is not run.
+_LEEWAY = 2
+_INTEGER = re.compile(r"-?[0-9]+")
+
+
+def check_work(case: Case, samples: int, entries: int = 1) -> None:
+    """Refuses a case that asks for so many samples, of so many entries, and holds far fewer."""
+    modulus = case.get("modulus")
+    asked = samples * entries * (len(modulus) if isinstance(modulus, list) else 1)
+    if case["result"] == "valid":
+        held = count_samples(case["samples"])
+    else:  # it has no samples, so its inputs stand for them
+        held = BLOCK + sum(1 for _ in _leaves(list(case.values())))
+    if asked > _LEEWAY * held:
+        raise ValueError(
+            f"the case asks for at least {asked} integers, and holds only {held}: its samples are "
+            "too few."
+        )
+
+
+def samples_asked(case: Case, block_bytes: int, block_samples: int) -> int:
+    """At least so many. A last block may serve a single centre, and not 64."""
+    if "length" not in case:
+        return count_of(case) if "count" in case else 1
+    blocks = length_of(case) // block_bytes
+    return blocks and blocks * block_samples - min(block_samples, BLOCK) + 1
+
+
+def length_of(case: Case) -> int:
+    return numbers.integer(case["length"], "length", 1, MAX_LENGTH)
+
+
+def entries_of(design: Any) -> int:
+    """The integers in one sample of fixed noise. Other samples are as long as their inputs."""
+    stacked = len(design.engine.forms) if getattr(design, "stacked", False) else 1
+    return stacked * math.prod(getattr(design, "entries", ()))
+
+
+def count_samples(samples: Any) -> int:
+    count = 0
+    for x in _leaves(items(samples, "samples")):
+        whole = type(x) is int or (type(x) is Fraction and x.denominator == 1)
+        if not whole and not (type(x) is str and _INTEGER.fullmatch(x)):
+            raise ValueError("each of samples must be an integer, or its decimal digits in quotes.")
+        count += 1
+    return count
+
+
+def _leaves(nested: list[Any]) -> Iterator[Any]:
+    for entry in nested:
+        if isinstance(entry, list):
+            yield from _leaves(entry)
+        else:
+            yield entry
