@@ -1,6 +1,6 @@
 """Threads that race for the pool, the caches and the set-up's arithmetic.
 
-With a GIL they only take turns. `make check-wheels` runs these where there is none.
+With a GIL they only take turns. `make wheels` runs these where there is none.
 """
 
 import copy
