@@ -1,4 +1,4 @@
-"""Finds the Pythons on this machine for which the package can be built."""
+"""Finds the Pythons for which the package can be built: on this machine, or else to download."""
 
 import os
 import re
@@ -7,8 +7,11 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from tools import ROOT
+from tools import ROOT, need, unavailable
 
+from wheels.tools import Python, fetch_python
+
+PROJECT = (ROOT / "pyproject.toml").read_text()
 # Prints the version of a released CPython that has its GIL, its headers and venv.
 PROBE = """
 import ensurepip, os, sys, sysconfig
@@ -29,12 +32,29 @@ def _candidates():
 
 
 @cache
-def pythons():
-    """One program for each supported version, oldest first. There is always the running one."""
-    least = re.search(r'requires-python = ">=(\d+)\.(\d+)"', (ROOT / "pyproject.toml").read_text())
+def _installed():
+    """One program for each version."""
     found = {sys.version_info[:2]: Path(sys.executable)}
     for program in _candidates():
         if os.access(program, os.X_OK):
             probe = subprocess.run([program, "-c", PROBE], capture_output=True, text=True)
             found.setdefault(tuple(map(int, probe.stdout.split())), program)
-    return [(v, found[v]) for v in sorted(found) if v >= tuple(map(int, least.groups()))]
+    return found
+
+
+def fetched(name):
+    """The folder of conda-forge's Python of this name, such as 3.14t."""
+    if (sys.platform, os.uname().machine) != ("linux", "x86_64"):
+        unavailable("other Pythons are fetched only for x86-64 Linux")
+    need("micromamba")
+    return fetch_python(Python(name), "linux-64")
+
+
+def declared():
+    """The oldest and the newest version that pyproject.toml lists."""
+    minors = re.findall(r'"Programming Language :: Python :: 3\.(\d+)"', PROJECT)
+    return [(3, pick(map(int, minors))) for pick in (min, max)]
+
+
+def interpreter(version):
+    return _installed().get(version) or fetched("{}.{}".format(*version)) / "bin/python"

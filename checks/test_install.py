@@ -1,6 +1,6 @@
 """The last commit as users get it, outside the checkout, at both ends of what it supports.
 
-Each of the two installations compiles the extension once. With only one Python, both use it.
+Each of the two installations compiles the extension once.
 """
 
 import os
@@ -9,11 +9,12 @@ import sys
 import zipfile
 
 import pytest
-from pythons import pythons
+from pythons import declared, interpreter
 from tools import ROOT, run
 
 pytestmark = pytest.mark.long
 
+OLDEST, NEWEST = declared()
 USE = """
 import oascrypt
 assert "site-packages" in oascrypt.__file__
@@ -21,6 +22,7 @@ assert oascrypt.gaussian(3.2, 2**-90).sample((4, 1024)).shape == (4, 1024)
 """
 # What rests on the interpreter, the binding or a dependency, more than on our own mathematics.
 CORE_TESTS = [
+    "host",
     "streams",
     "inputs/test_arrays.py",
     "inputs/test_numbers.py",
@@ -71,12 +73,10 @@ def check_wheel(wheel):
 
 
 def test_the_sdist_and_its_wheel_work_with_the_oldest_python_tools_and_dependencies(tmp_path):
-    version, python = pythons()[0]
-    clone, programs = environment(python, tmp_path)
-    tools, dependencies = floors("requires"), floors("dependencies")
-    assert ("Cython" in tools[1], "cryptography" in dependencies[0]) == (True, True)
-    if version >= (3, 12):  # the oldest NumPy, gmpy2 and Cython are older than this Python
-        tools, dependencies = ["setuptools", "Cython"], dependencies[:1]
+    clone, programs = environment(interpreter(OLDEST), tmp_path)
+    tools, dependencies = floors("requires"), floors("dependencies") + floors("lattice")
+    pinned = {requirement.partition("=")[0] for requirement in tools + dependencies}
+    assert pinned == {"setuptools", "Cython", "cryptography", "gmpy2", "numpy", "python-flint"}
 
     run(sys.executable, "-m", "build", "--sdist", "--outdir", tmp_path, clone)
     (sdist,) = tmp_path.glob("*.tar.gz")
@@ -91,7 +91,7 @@ def test_the_sdist_and_its_wheel_work_with_the_oldest_python_tools_and_dependenc
 
 
 def test_a_git_url_works_with_the_newest_python_tools_and_dependencies(tmp_path):
-    clone, programs = environment(pythons()[-1][1], tmp_path)
+    clone, programs = environment(interpreter(NEWEST), tmp_path)
     install(programs, f"git+{clone.as_uri()}")
     run(programs / "python", "-c", USE, cwd=tmp_path)  # before any extra is there
     install(programs, "oascrypt[test]")
