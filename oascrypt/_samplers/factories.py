@@ -1,5 +1,7 @@
 """`gaussian` and `discrete`: design the tables, and start a sampler on them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
@@ -64,15 +66,49 @@ def gaussian(
     constant_time: bool = True,
     stream_version: int = 1,
 ) -> Sampler:
-    """A sampler of the discrete Gaussian on all integers, with a proved total-variation distance.
+    """A sampler of the discrete Gaussian on all integers, with a proved statistical distance.
 
-    That distribution gives x the weight exp(-(x - center)^2 / (2 sigma^2)). In place of `sigma`,
-    pass `s` = sigma * sqrt(2 pi), or the `variance` = sigma^2. `tv_bound` is for one sample: n
-    samples are within n times it. `seed` is bytes or an int, for reproducible output.
-    `stream_version=2` is faster, and gives other samples for a seed. `constant_time=False` uses the
-    fewest random bits, and leaks samples by timing.
+    That distribution gives x the weight exp(-(x - center)^2 / (2 sigma^2)). It is not a continuous
+    normal, nor one that was rounded. A float with a short decimal, such as 3.2, means that decimal.
 
-    >>> noise = gaussian(3.2, 2**-90)
+    The certificate assumes that the random bytes are uniform. They come from ChaCha20, whose
+    security is assumed on top of it.
+
+    Parameters
+    ----------
+    sigma : number
+        The width, up to 2^256. It may be a formula, such as "2^41.5" or "sqrt(10)".
+    tv_bound : number, default 2**-128
+        The most that one sample's statistical distance from the ideal may be, from 2^-512 up to 1.
+        Any n samples are within n times that.
+    s : number, optional
+        The width as s = sigma * sqrt(2 pi), in place of `sigma`.
+    variance : number, optional
+        The width as sigma^2, in place of `sigma`.
+    center : number, default 0
+        A public centre. For secret centres, use `rounder`.
+    seed : bytes or int, optional
+        Makes the output reproducible. Without one, the keys come from the operating system.
+    constant_time : bool, default True
+        False reads the fewest random bits, and leaks the samples by timing.
+    stream_version : {1, 2}, default 1
+        Version 2 is faster, and gives other samples for a seed. It needs `constant_time`.
+
+    Returns
+    -------
+    Sampler
+        Its `certificate` has the proved distance, and the least and greatest possible sample.
+
+    Raises
+    ------
+    TypeError
+        If not exactly one width is given, or an argument is of the wrong type.
+    ValueError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> noise = oascrypt.gaussian(3.2, 2**-90)
     >>> noise.sample((4, 1024), modulus=12289).shape
     (4, 1024)
     >>> noise.certificate.for_samples(2**20) <= 2**-70
@@ -94,10 +130,40 @@ def discrete(
 ) -> Sampler:
     """A sampler proved within `tv_bound` of `target`, on the optimal table with the fewest bits.
 
-    `target` is a sequence of weights, a mapping from integer to weight, or one of
-    `oascrypt.targets`. The other arguments are as for `gaussian`.
+    The certificate assumes that the random bytes are uniform. They come from ChaCha20, whose
+    security is assumed on top of it.
 
-    >>> discrete({-1: 1, 0: 2, 1: 1}).pmf()[0]
+    Parameters
+    ----------
+    target : sequence, mapping, Table or one of `oascrypt.targets`
+        The ideal distribution. A sequence has the weights of 0, 1, 2 and so on, and a mapping the
+        weight of each integer. Weights need not add up to 1, and are taken as exact: any error in
+        working them out is not in the certificate.
+    tv_bound : number, default 2**-128
+        The most that one sample's statistical distance from `target` may be, from 2^-512 up to 1.
+    seed : bytes or int, optional
+        Makes the output reproducible. Without one, the keys come from the operating system.
+    constant_time : bool, default True
+        False reads the fewest random bits, and leaks the samples by timing.
+    stream_version : {1, 2}, default 1
+        Version 2 is faster, and gives other samples for a seed. It needs `constant_time`.
+
+    Returns
+    -------
+    Sampler
+        Its `pmf` is the exact distribution that it draws from.
+
+    Raises
+    ------
+    TypeError
+        If `target` is none of these, or another argument is of the wrong type.
+    ValueError
+        If a weight is negative or all are 0, if the table would have over 2^16 outcomes (2^20
+        without `constant_time`), or if another argument is out of its range.
+
+    Examples
+    --------
+    >>> oascrypt.discrete({-1: 1, 0: 2, 1: 1}).pmf()[0]
     Fraction(1, 2)
     """
     goal, budget = as_target(target), numbers.budget(tv_bound)

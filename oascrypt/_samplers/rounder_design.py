@@ -18,6 +18,8 @@ from .._targets.gaussians import Variance, chosen_width
 from .budgets import read_budget
 from .keyed import Design
 
+# Under the first, Lemma 4 fails. With the second, results keep well within int64.
+_LEAST_VARIANCE, _MOST_VARIANCE = Fraction(1, 4), 2**96
 _LIMITS = {
     "sigma": "1/2 and 2^48",
     "s": "sqrt(pi/2), about 1.2534, and 2^48*sqrt(2*pi)",
@@ -36,22 +38,22 @@ def rounder_design(
 ) -> "RounderDesign":
     ends = _read_ends(*chosen_width("rounder(", sigma=sigma, s=s, variance=variance))
     relative = None if relative_bound is None else read_budget(relative_bound, "relative_bound")
-    return cached_design(
+    return _cached_design(
         ends, read_budget(tv_bound, "tv_bound"), relative, kernel or chosen_kernel()
     )
 
 
-def _read_ends(name: str, given: Any) -> tuple[Variance, ...]:
+def _read_ends(name: str, widths: Any) -> tuple[Variance, ...]:
     """One width, or the two ends of a range."""
-    ranged = isinstance(given, (tuple, list)) or getattr(given, "ndim", 0) == 1
-    if ranged and len(given) != 2:
+    ranged = isinstance(widths, (tuple, list)) or getattr(widths, "ndim", 0) == 1
+    if ranged and len(widths) != 2:
         raise ValueError(
-            f"{name} must be one width or a pair (low, high), got {len(given)} numbers."
+            f"{name} must be one width or a pair (low, high), got {len(widths)} numbers."
         )
-    ends = tuple(Variance.read(name, width) for width in (given if ranged else [given]))
+    ends = tuple(Variance.read(name, width) for width in (widths if ranged else [widths]))
     for end in ends:
         enclosure = end.enclose(Arithmetic(64))
-        if enclosure.lo < Fraction(1, 4) or enclosure.hi > 2**96:
+        if enclosure.lo < _LEAST_VARIANCE or enclosure.hi > _MOST_VARIANCE:
             shown = numbers.got(end.square if name == "variance" else numbers.root(end.square))
             raise ValueError(f"a rounder's {name} must be between {_LIMITS[name]}{shown}.")
     if ends[0].from_s != ends[-1].from_s:
@@ -108,13 +110,18 @@ class RounderDesign(Design):
         return f"{_short_sigma(low, up=True)} and {_short_sigma(high, up=False)}"
 
 
-cached_design = lru_cache(maxsize=32)(RounderDesign)
+_cached_design = lru_cache(maxsize=32)(RounderDesign)
 
 
 def restored_design(state: dict[str, Any]) -> RounderDesign:
+    """By way of `rounder`'s own arguments, and so of their checks."""
     from_s = state["version"] == 2
-    ends = tuple(Variance(x, from_s) for x in state["s_squared" if from_s else "variances"])
-    return cached_design(ends, state["tv_bound"], state["relative_bound"], chosen_kernel())
+    squares = state["s_squared" if from_s else "variances"]
+    if not isinstance(squares, tuple) or len(squares) not in (1, 2):
+        raise ValueError("this pickle is damaged: a rounder has one width, or a pair.")
+    sigmas = [Variance(numbers.positive(x, "a width's square"), from_s).sigma for x in squares]
+    sigma = sigmas[0] if len(sigmas) == 1 else sigmas
+    return rounder_design(sigma, state["tv_bound"], state["relative_bound"])
 
 
 def _short_sigma(variance: Variance, up: bool) -> str:

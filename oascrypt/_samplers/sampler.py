@@ -1,14 +1,16 @@
 """`Sampler`: fixed noise from tables, on either engine and in either stream version."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
 from .._exact import numbers
-from .._plans.certificate import Certificate
 from .._plans.fixed.convolution import pmf
-from .._plans.fixed.parts import Noise, Terms, part_fields, part_from_fields
+from .._plans.fixed.parts import Terms, part_fields
 from .._plans.fixed.recipe import Recipe, exact_recipe, in_version
+from .._plans.fixed.stored import stored_recipe
 from .._run.engine import block_engine, tree_engine
 from .._run.kernels import chosen_kernel
 from .._run.keys import Seed
@@ -26,7 +28,9 @@ class TableDesign(SumDesign):
 
     def text(self) -> str:
         name = "alias" if self.engine.constant_time else "tree"
-        return f"{name}{' 2' * (self.recipe.stream_version == 2)}\n{self.recipe.noise.text()}"
+        if self.recipe.stream_version == 2:
+            name += " 2"
+        return f"{name}\n{self.recipe.noise.text()}"
 
     def state(self) -> dict[str, Any]:
         noise, proved = self.recipe.noise, asdict(self.certificate)
@@ -53,13 +57,47 @@ def check_engine(constant_time: Any, stream_version: int) -> bool:
 
 
 class Sampler(Summed):
-    """Draws exactly from `table`. `gaussian` and `discrete` design the table too.
+    """Draws exactly from a table. `gaussian` and `discrete` choose the table, and return one.
 
-    With a `seed` the output is reproducible; without one the key comes from the OS.
-    `constant_time=False` uses the fewest random bits possible, and leaks samples by timing.
-    `stream_version=2` reads fewer bytes, for a distance under 2^-128 that the certificate states.
+    The ideal of a sampler that is made from a `Table` is that table. So its certificate says
+    nothing of the distance from a Gaussian: for that, use `Table.divergence`.
 
-    >>> noise = Sampler(Table({-1: 1, 0: 2, 1: 1}), seed=1)
+    A pickle holds the tables and their certificate. Loading checks that the two agree, but does not
+    prove the distance from the target again. Like any pickle, it must come from someone you trust.
+
+    Parameters
+    ----------
+    table : Table
+        With `constant_time`, it needs a power of two as its denominator, and at most 2^16 outcomes.
+    seed : bytes or int, optional
+        Makes the output reproducible. Without one, the keys come from the operating system.
+    constant_time : bool, default True
+        False reads the fewest random bits, and leaks the samples by timing.
+    stream_version : {1, 2}, default 1
+        Version 2 reads fewer bytes, at a statistical distance under 2^-128 that the certificate
+        states. It needs `constant_time`.
+
+    Attributes
+    ----------
+    certificate : Certificate
+        The proved statistical distance of one sample from the ideal, for uniform random bytes.
+    terms : tuple of (int, Table)
+        A sample is the sum of each multiplier times an independent draw from its table.
+    constant_time : bool
+        Whether the time is independent of the samples.
+    stream_version : int
+        The format in which random bytes become samples.
+
+    Raises
+    ------
+    TypeError
+        If `table` is no `Table`, or another argument is of the wrong type.
+    ValueError
+        If the table is past the limits above, or another argument is out of its range.
+
+    Examples
+    --------
+    >>> noise = oascrypt.Sampler(oascrypt.Table({-1: 1, 0: 2, 1: 1}), seed=1)
     >>> noise.sample(8, modulus=17).shape
     (8,)
     """
@@ -98,7 +136,24 @@ class Sampler(Summed):
         return self._design.recipe.stream_version
 
     def pmf(self) -> dict[int, Fraction]:
-        """The exact probability of each value that is sampled."""
+        """The exact probability of each value that is sampled.
+
+        Returns
+        -------
+        dict of int to Fraction
+            The values in increasing order. One that is never drawn is left out.
+
+        Raises
+        ------
+        ValueError
+            If a sum of tables has over 2^20 values, or their fractions over 2^28 bits. `terms`
+            describes such a distribution.
+
+        Examples
+        --------
+        >>> oascrypt.discrete([1, 3]).pmf()
+        {0: Fraction(1, 4), 1: Fraction(3, 4)}
+        """
         return pmf(self.terms)
 
     def _name(self) -> str:
@@ -107,18 +162,14 @@ class Sampler(Summed):
     def _manner(self) -> str:
         if not self.constant_time:
             return "entropy-optimal, leaks by timing"
-        return super()._manner() + ", stream version 2" * (self.stream_version == 2)
+        return super()._manner() + (", stream version 2" if self.stream_version == 2 else "")
 
     @classmethod
     def _of(
         cls, recipe: Recipe, seed: Seed, constant_time: bool, kernel: str | None = None
-    ) -> "Sampler":
+    ) -> Sampler:
         return cls._start(TableDesign(recipe, constant_time, kernel), seed)
 
     @classmethod
     def _restore(cls, state: dict[str, Any]) -> TableDesign:
-        proved = Certificate(**state["certificate"])
-        if state["version"] == 1:
-            return TableDesign(Recipe(Noise(state["terms"]), proved), state["constant_time"])
-        parts = tuple((m, part_from_fields(**fields)) for m, fields in state["parts"])
-        return TableDesign(Recipe(Noise(parts, state["offset"]), proved, 2), True)
+        return TableDesign(stored_recipe(state), state["version"] == 2 or state["constant_time"])

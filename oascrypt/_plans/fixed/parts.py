@@ -8,6 +8,9 @@ from ..._tables.table import Table
 
 Terms: TypeAlias = tuple[tuple[int, Table], ...]
 
+BYTE_LEVELS = 8  # one byte gives a random bit to each of so many levels
+MOST_BITS = 256  # of one level, so that a digit of 16 bits holds the sum of all
+
 
 @dataclass(frozen=True)
 class Split:

@@ -16,7 +16,7 @@ from ..._tables.search import fewest_bits
 from ..._tables.table import Table
 from ..._targets.gaussians import Variance
 from ..._targets.target import Weights
-from ..fixed.parts import Bits, Noise, Part
+from ..fixed.parts import BYTE_LEVELS, MOST_BITS, Bits, Noise, Part
 from ..fixed.sums import SQUARED_REACH_PER_BIT, least_tau, planned_square
 from ..hypotheses import require
 from .densities import COARSE, Density, Flooring, Normal, upper
@@ -37,8 +37,6 @@ _COLUMNS_PER_BIT = Fraction(7, 4)  # a finer grid has a larger table, and needs 
 _MOST_COARSE_BITS = 260  # for more, the usual grid would need an order in the hundreds
 _WIDE = 4  # times the least tau^2: from there on, the normal density's ripple is negligible
 _NARROW_SPACING = 5  # times variance / bits: a narrow density is smooth only on this scale
-_BYTE_LEVELS = 8  # one byte gives a bit to each
-_MOST_LEVEL_BITS = 255  # so that a digit holds the sum of a group
 
 
 @dataclass(frozen=True)
@@ -156,12 +154,12 @@ def _groups(density: Density, levels: list[Fraction], tolerance: Fraction) -> li
     """Levels go in eights. Each four get the bits that the highest of them needs."""
 
     def need(size: Fraction) -> int:
-        counts = range(1, _MOST_LEVEL_BITS + 1)
+        counts = range(1, MOST_BITS)  # which leaves room for the bit that allows a mirror
         return next(m for m in counts if _level_error(density.norm, size, m).hi <= tolerance)
 
     groups = []
-    for first in range(0, len(levels), _BYTE_LEVELS):
-        eight = levels[first : first + _BYTE_LEVELS]
+    for first in range(0, len(levels), BYTE_LEVELS):
+        eight = levels[first : first + BYTE_LEVELS]
         high, low = need(eight[0]), need(eight[4]) if eight[4:] else 0
         pairs = (high - low) // 2
         groups.append(Bits(len(eight), high - 2 * pairs, pairs))

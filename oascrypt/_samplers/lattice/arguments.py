@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from ..._exact import numbers
+from ..._exact.matrices import read_dense
 from ..._exact.numbers import Number
+from ..._exact.polynomials import read_ring
 from ..._plans.lattice.gram_schmidt import Metric, not_positive_definite
 from ..._plans.lattice.steps import Budgets
 from ..._targets.gaussians import Variance, chosen_width
@@ -54,11 +57,23 @@ def read_arguments(
 
 
 def stored_arguments(state: dict[str, Any]) -> Arguments:
-    def read(text: str) -> NDArray[Any]:
-        lines = read_matrix(text)
-        return lines.reshape(-1, state["columns"], lines.shape[1]) if "columns" in state else lines
-
-    basis, normalised = read(state["basis"]).astype(np.int64), state["shape"]
-    metric = Metric(Variance(state["square"], state["from_s"]), normalised and read(normalised))
-    budgets = Budgets(basis[:, 0].size, state["tv_bound"], state["relative_bound"])
-    return Arguments(basis, metric, budgets)
+    """By way of the call's own arguments, and so of their checks."""
+    is_ring = state.get("kind") == "ring"
+    columns = numbers.integer(state["columns"], "columns", 1) if is_ring else None
+    square = numbers.positive(state["square"], "a width's square")
+    from_s = numbers.flag(state["from_s"], "from_s")
+    if state["shape"] is None:
+        sigma, covariance = Variance(square, from_s).sigma, None
+    elif from_s:
+        raise ValueError("this pickle is damaged: it has both a covariance and a width s.")
+    else:
+        sigma, covariance = None, read_matrix(state["shape"], columns) * mpq(square)
+    return read_arguments(
+        "ring_lattice" if is_ring else "lattice",
+        read_ring if is_ring else read_dense,
+        read_matrix(state["basis"], columns),
+        state["tv_bound"],
+        state["relative_bound"],
+        sigma=sigma,
+        covariance=covariance,
+    )

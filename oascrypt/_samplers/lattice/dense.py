@@ -1,5 +1,7 @@
 """`lattice`, and the design of Klein's sampler on a dense basis."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from ..._encode.lattice import lattice_form
@@ -31,23 +33,59 @@ def lattice(
 ) -> LatticeSampler:
     """A constant-time sampler of the discrete Gaussian on the lattice that these rows span.
 
-    The point v has the weight exp(-|v - center|^2 / (2 sigma^2)), with s = sigma sqrt(2 pi) and
-    variance = sigma^2, or exp(-(v - center) covariance^-1 (v - center) / 2). A covariance with no
-    basis means all the integer vectors.
+    The point v has the weight exp(-|v - center|^2 / (2 sigma^2)). With a covariance, it has the
+    weight exp(-(v - center) covariance^-1 (v - center) / 2). This is Klein's sampler.
 
-    Without a `relative_bound`, each whole point is proved within `tv_bound` of that. A
-    `relative_bound`, the factor by which a probability may be off, allows a smaller width. Then
-    `tv_bound` limits only `certificate.residual_tv`, the error beside that factor, and the whole
-    distance `certificate.tv` may reach half the `relative_bound` more.
+    The certificate is for one whole point, at any centre that is accepted. It assumes that the
+    random bytes are uniform, and that the centre is chosen without knowing those of its own point.
+    The set-up is not constant time. Never use one seed at two centres, as that gives away the
+    basis: see `with_seed`, and `derive` for points that repeat safely.
 
-    The set-up needs python-flint, and is not constant time. On a terminal it shows its progress
-    after two seconds, and `progress` forces that on or off.
+    Parameters
+    ----------
+    basis : matrix of integers
+        Up to 2048 independent rows of up to 4096 entries, each under 2^63 in size. With a
+        covariance it may be left out, for all the integer vectors.
+    sigma : number
+        The width. Over each Gram-Schmidt length of the basis, it must be at least the smoothing
+        parameter that the bounds need, and at most 2^48. A refusal names a width that would do.
+    tv_bound : number, default 2**-128
+        The most that a point's statistical distance from the ideal may be, from 2^-256 up to 1.
+    s : number, optional
+        The width as s = sigma * sqrt(2 pi), in place of `sigma`.
+    variance : number, optional
+        The width as sigma^2, in place of `sigma`.
+    covariance : matrix, optional
+        In place of a width. It must be exactly symmetric, and a float means its binary value.
+    relative_bound : number, optional
+        Lets each probability be off by a factor of 1 +- this, which allows a smaller width.
+        Then `tv_bound` limits only `certificate.residual_tv`, the error beside that factor. The
+        whole distance, `certificate.tv`, may be greater by half the `relative_bound`.
+    seed : bytes or int, optional
+        Makes the output reproducible. Without one, the keys come from the operating system.
+    progress : bool, optional
+        Whether to show the set-up's progress. By default a terminal shows it after two seconds.
 
-    Warning: one seed at two centres gives away the basis, even if they are in one coset. That goes
-    for `seed`, `with_seed`, copies, pickles and forks of a seeded sampler, and the bytes given to
-    `transform`. For points that can be made again, use `derive(key, center)`.
+    Returns
+    -------
+    LatticeSampler
+        Its `sample` draws points around secret centres.
 
-    >>> x, y = lattice([[1, 1], [0, 2]], 20, 2**-90).sample(center=[0.5, 100])
+    Raises
+    ------
+    TypeError
+        If not exactly one width or covariance is given, or an argument is of the wrong type.
+    ValueError
+        If the rows are dependent or too far from orthogonal, the width is too small or too large
+        for them, the covariance is not positive definite, or an argument is out of its range.
+    MemoryError
+        If the memory that the set-up is expected to need cannot be had.
+    ImportError
+        If python-flint, which the set-up needs, is not installed.
+
+    Examples
+    --------
+    >>> x, y = oascrypt.lattice([[1, 1], [0, 2]], 20, 2**-90).sample(center=[0.5, 100])
     >>> int(x + y) % 2
     0
     """
@@ -65,7 +103,7 @@ def lattice_design(
     relative_bound: Number | None,
     kernel: str | None = None,
     **widths: Any,
-) -> "LatticeDesign":
+) -> LatticeDesign:
     require_flint()
     arguments = read_arguments("lattice", read_dense, basis, tv_bound, relative_bound, **widths)
     return LatticeDesign(arguments, kernel or chosen_kernel())

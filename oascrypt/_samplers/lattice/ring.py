@@ -1,5 +1,7 @@
 """`ring_lattice`, and the design of fast Fourier sampling on a basis over x^n + 1."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -33,24 +35,59 @@ def ring_lattice(
 ) -> LatticeSampler:
     """A constant-time sampler of the discrete Gaussian on a module modulo x^n + 1.
 
-    The basis has shape (k, m, n): k rows of m polynomials, lowest coefficient first, where n is a
-    power of two. A centre has shape (..., m, n), and so has a result. The widths mean what they do
-    for `lattice`, on all m*n coefficients. `covariance[a][b][i]` is that of coefficient i of v[a]
-    with coefficient 0 of v[b], and with no basis it means all the integer polynomials.
+    The distribution is that of `lattice`, on all the m*n coefficients of a point. A centre has the
+    shape (..., m, n), and so has a result. This is fast Fourier sampling.
 
-    Without a `relative_bound`, each whole point is proved within `tv_bound` of the Gaussian. A
-    `relative_bound`, the factor by which a probability may be off, allows a smaller width and
-    shorter arithmetic. Then `tv_bound` limits only `certificate.residual_tv`, the error beside
-    that factor, and the whole distance `certificate.tv` may reach half the `relative_bound` more.
+    The certificate is for one whole point, at any centre that is accepted. It assumes that the
+    random bytes are uniform, and that the centre is chosen without knowing those of its own point.
+    The set-up is not constant time. Never use one seed at two centres, as that gives away the
+    basis: see `with_seed`, and `derive` for points that repeat safely.
 
-    The set-up is not constant time. On a terminal it shows its progress after two seconds, and
-    `progress` forces that on or off.
+    Parameters
+    ----------
+    basis : array of integers, of shape (k, m, n)
+        k independent rows of m <= 32 polynomials, lowest coefficient first. n is a power of two up
+        to 2^14. With a covariance it may be left out, for all the integer polynomials.
+    sigma : number
+        The width. Over each Gram-Schmidt length of the basis, it must be at least the smoothing
+        parameter that the bounds need, and at most 2^48. A refusal names a width that would do.
+    tv_bound : number, default 2**-128
+        The most that a point's statistical distance from the ideal may be, from 2^-256 up to 1.
+    s : number, optional
+        The width as s = sigma * sqrt(2 pi), in place of `sigma`.
+    variance : number, optional
+        The width as sigma^2, in place of `sigma`.
+    covariance : array of shape (m, m, n), optional
+        In place of a width. `covariance[a][b][i]` is that of coefficient i of v[a] with coefficient
+        0 of v[b]. It must be exactly self-adjoint, and a float means its binary value.
+    relative_bound : number, optional
+        Lets each probability be off by a factor of 1 +- this, which allows a smaller width.
+        Then `tv_bound` limits only `certificate.residual_tv`, the error beside that factor. The
+        whole distance, `certificate.tv`, may be greater by half the `relative_bound`. It can also
+        shorten the arithmetic.
+    seed : bytes or int, optional
+        Makes the output reproducible. Without one, the keys come from the operating system.
+    progress : bool, optional
+        Whether to show the set-up's progress. By default a terminal shows it after two seconds.
 
-    Warning: one seed at two centres gives away the basis, even if they are in one coset. That goes
-    for `seed`, `with_seed`, copies, pickles and forks of a seeded sampler, and the bytes given to
-    `transform`. For points that can be made again, use `derive(key, center)`.
+    Returns
+    -------
+    LatticeSampler
+        Its `sample` draws points around secret centres.
 
-    >>> v = ring_lattice([[[1, 1, 0, 0]]], 20, 2**-90).sample(center=[[0.5, 100, 0, 7]])
+    Raises
+    ------
+    TypeError
+        If not exactly one width or covariance is given, or an argument is of the wrong type.
+    ValueError
+        If the rows are dependent or too far from orthogonal, the width is too small or too large
+        for them, the covariance is not positive definite, or an argument is out of its range.
+    MemoryError
+        If the memory that the set-up is expected to need cannot be had.
+
+    Examples
+    --------
+    >>> v = oascrypt.ring_lattice([[[1, 1, 0, 0]]], 20, 2**-90).sample(center=[[0.5, 100, 0, 7]])
     >>> v.shape, int(v.sum()) % 2  # a multiple of 1 + x, modulo x^4 + 1
     ((1, 4), 0)
     """
@@ -66,7 +103,7 @@ def ring_design(
     relative_bound: Number | None,
     kernel: str | None = None,
     **widths: Any,
-) -> "RingDesign":
+) -> RingDesign:
     arguments = read_arguments("ring_lattice", read_ring, basis, tv_bound, relative_bound, **widths)
     return RingDesign(arguments, kernel or chosen_kernel())
 
