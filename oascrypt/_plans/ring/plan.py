@@ -20,7 +20,7 @@ from ..._host.progress import report
 from ..certificate import Certificate
 from ..hypotheses import require
 from ..lattice.certify import certify
-from ..lattice.gram_schmidt import Metric
+from ..lattice.gram_schmidt import Metric, is_identity
 from ..lattice.memory import require_memory, ring_bytes
 from ..lattice.sizes import Preset, Sizes, check_scale, constant_limbs
 from ..lattice.steps import Budgets, StepNoise
@@ -60,8 +60,13 @@ def ring_plan(
             "the rows of basis are dependent over the ring. Take a basis of their span."
         )
     precision = _first_precision(basis, metric, budgets)
+    require(preset is None or _is_identity(basis), "a preset's basis is the identity")
     attempt = partial(_plan, basis, metric, budgets, preset)
     return decided(attempt, precision, _MOST_PRECISION, _SKEWED)
+
+
+def _is_identity(basis: NDArray[np.int64]) -> bool:
+    return is_identity(basis[..., 0]) and not basis[..., 1:].any()
 
 
 def _first_precision(basis: NDArray[np.int64], metric: Metric, budgets: Budgets) -> int:

@@ -137,10 +137,13 @@ def choose_sizes(
     def longest(centre_bits: int) -> Fraction:
         """[Omega] At least the length of every polynomial on the way. The 1 covers the errors."""
         lengths = [root * (1 << centre_bits)] * columns  # the centre's, and then each z's
+        most = of_point = root * largest_entry(centre_bits)
         for sizes in term_sizes:
             target = sum(size * length for size, length in zip(sizes, lengths, strict=True))
-            lengths.append(target + from_target)
-        return 1 + max(*lengths, root * largest_entry(centre_bits))
+            most = max(most, target + from_target)
+            # A preset's basis is the identity, so each z is itself a polynomial of the point.
+            lengths.append(of_point if preset else target + from_target)
+        return 1 + most
 
     def limbs(centre_bits: int, least_whole: int = FEWEST_LIMBS) -> tuple[int, int]:
         return ring_limbs(
