@@ -38,8 +38,10 @@ def lattice(
 
     The certificate is for one whole point, at any centre that is accepted. It assumes that the
     random bytes are uniform, and that the centre is chosen without knowing those of its own point.
-    The set-up is not constant time. Never use one seed at two centres, as that gives away the
-    basis: see `with_seed`, and `derive` for points that repeat safely.
+    The set-up is not constant time.
+
+    Warning: one seed at two centres, even in one coset, gives away the basis. See `with_seed`, and
+    `derive` for points that repeat safely.
 
     Parameters
     ----------
