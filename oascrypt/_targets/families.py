@@ -14,10 +14,10 @@ from gmpy2 import mpq
 from .._exact import numbers
 from .._exact.interval import Arithmetic, Interval
 from .._exact.numbers import Number
-from .target import MAX_OUTCOMES, IntegerWeights, Target, Weighing, check_outcomes, common_multiples
+from .target import MAX_OUTCOMES, Family, IntegerWeights, Weighing, check_outcomes, common_multiples
 
 
-class _Recurrent(Target):
+class _Recurrent(Family):
     """Consecutive outcomes, each weighing a rational multiple of the one before."""
 
     @abstractmethod
@@ -212,7 +212,7 @@ class Hypergeometric(_Recurrent):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Benford(Target):
+class Benford(Family):
     """Leading digits: weight log(1 + 1/d) on d = 1, ..., base - 1.
 
     Parameters
@@ -247,7 +247,7 @@ class Benford(Target):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Boltzmann(Target):
+class Boltzmann(Family):
     """The truncated exponential: weight exp(-rate x) on x = 0, ..., n - 1.
 
     Parameters

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from .._exact import numbers
 from .._exact.interval import Arithmetic, Interval
 from .._exact.numbers import Number, Root
-from .target import Target, Weighing, check_outcomes
+from .target import Family, Target, Weighing, check_outcomes
 
 MAX_SIGMA = 2**256
 MAX_CENTER = 2**8000
@@ -197,7 +197,7 @@ class Bell(Target):
         return twice.numerator if twice.denominator == 1 and not self.half else None
 
 
-class GaussianFamily(Target):
+class GaussianFamily(Family):
     """A public Gaussian, which leaves to the `Bell` of its width whatever it does not redefine."""
 
     sigma: Sigma
@@ -241,11 +241,10 @@ class GaussianFamily(Target):
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._set(**state)
-        if "variance" in state:
-            self._set(sigma=Root(vars(self).pop("variance")))
-        elif "s_squared" in state:
-            self._set(sigma=SigmaOfS(vars(self).pop("s_squared")))
+        arguments = dict(state)
+        if "s_squared" in arguments:
+            arguments["sigma"] = SigmaOfS(numbers.positive(arguments.pop("s_squared"), "s^2"))
+        super().__setstate__(arguments)
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -62,6 +62,14 @@ class Target(ABC):
         return f"{type(self).__name__}({listed})"
 
 
+class Family(Target):
+    """A public target, whose fields are the arguments of its class."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle passes the same checks as the call."""
+        type(self).__init__(self, **state)
+
+
 class _Tabulated(Protocol):
     @property
     def numerators(self) -> dict[int, int]: ...
