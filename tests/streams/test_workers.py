@@ -1,8 +1,10 @@
 """What seeded, unseeded and spawned samplers do under tools that hash, cache and ship them."""
 
 import copy
+import functools
 import multiprocessing
 import pickle
+import types
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 
@@ -112,6 +114,33 @@ def test_a_cache_never_answers_for_an_unseeded_sampler(name, joblib, tmp_path):
     cached = joblib.Memory(tmp_path, verbose=0).cache(draw_from_a_child)
     first, second = KINDS[name].make(None).spawn(2)
     assert all_distinct(*(cached(name, sampler) for sampler in (first, second, first)))
+
+
+@pytest.mark.filterwarnings("ignore:Cannot inspect object")
+def test_a_cache_cannot_see_a_sampler_inside_a_partial_as_the_manual_warns(joblib, tmp_path):
+    memory, children = joblib.Memory(tmp_path, verbose=0), KINDS["uniform"].make(None).spawn(2)
+    partials = [memory.cache(functools.partial(draw_from, "uniform", s)) for s in children]
+    first, second = (call() for call in partials)
+    assert first == second
+
+
+@every_name
+def test_dask_of_any_age_is_given_a_new_token_for_each_use(name):
+    """Before 2024.2.1 it took a sampler for a function, whose hash it remembered."""
+    unseeded, kind = KINDS[name].make(None), KINDS[name]
+    assert unseeded.__dask_tokenize__() != unseeded.__dask_tokenize__()
+    assert kind.make(1).__dask_tokenize__() == kind.make(1).__dask_tokenize__()
+
+
+def test_an_old_dask_that_hashes_a_bound_method_sets_off_a_warning(dask, monkeypatch):
+    method = KINDS["uniform"].make(None).sample
+    code = (lambda function: pickle.dumps(function)).__code__
+    old_hash = types.FunctionType(code, globals() | {"__name__": "dask.base"})
+    old_hash(method)  # a warning would be an error here
+    monkeypatch.setattr(dask, "__version__", "2024.1.1")
+    pickle.dumps(method)
+    with pytest.warns(UserWarning, match="before 2024.2.1"):
+        old_hash(method)
 
 
 def draw_from_a_child(name, sampler):
