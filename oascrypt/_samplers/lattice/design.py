@@ -9,20 +9,22 @@ from numpy.typing import NDArray
 
 from ..._constants import RECIPROCAL_LIMBS
 from ..._encode.centres import reciprocal_limbs
-from ..._host.caller import warn
 from ..._host.progress import showing
 from ..._plans.lattice.dense import LatticePlan
 from ..._plans.ring.plan import RingPlan
 from ..._run import _core
 from ..._run.engine import block_engine
 from ..._run.kernels import chosen_kernel
+from ..batches import Batched
 from ..keyed import Design
-from ..output import empty, read_size
-from ..secret_input import all_under, entries, read_denominator, secret_array
+from ..output import empty
+from ..secret_input import all_under, read_denominator, secret_array
 from .arguments import Arguments, stored_arguments
 from .text import hexadecimal, write_matrix
 
-_NAME_THE_CENTRE = "A centre goes by name: sample(center=...)."
+_CENTRES = Batched(
+    keyword="center", noun="centre", sample="point", without_one="points around the origin"
+)
 
 # For each "kind" of pickle, the class of its design. A kind's module adds it.
 KINDS: dict[str, Callable[[Arguments, str], "PointDesign"]] = {}
@@ -78,15 +80,10 @@ class PointDesign(Design):
     def sink(self, size: Any, center: Any, denominator: Any = None) -> _core.Sink:
         centres = self.read_centres(center)
         divisor = read_denominator(denominator, centres)
-        shape = centres.shape if size is None else self._result_shape(size, center is None)
-        out = empty(shape, np.int64)
-        try:
-            repeated = entries(centres, shape)
-        except ValueError:
-            raise ValueError(
-                f"center has shape {centres.shape}, which does not broadcast to this size. With "
-                "one centre for each point, leave size out."
-            ) from None
+        shape = centres.shape
+        if size is not None:
+            shape = _CENTRES.lengths(size, self.point_shape, center is None) + self.point_shape
+        out, repeated = empty(shape, np.int64), _CENTRES.repeated(centres, shape)
         self.check_centres(centres, divisor)
         doubles = centres.dtype.kind == "f"
         if divisor == 1 or doubles:  # only an empty array has both doubles and a divisor
@@ -108,21 +105,12 @@ class PointDesign(Design):
 
     def check_centres(self, centres: NDArray[Any], divisor: int = 1) -> None:
         if not all_under(centres, divisor << self.centre_bits):
+            centre = "center / denominator" if divisor > 1 else "center"
             raise ValueError(
-                f"every entry of center{' / denominator' * (divisor > 1)} must be finite and less "
+                f"every entry of {centre} must be finite and less "
                 f"than 2^{self.centre_bits} in size for this lattice, and one is not. Subtract a "
                 "nearby lattice point first."
             )
-
-    def _result_shape(self, size: Any, no_centre: bool) -> tuple[int, ...]:
-        lengths = read_size(size, _NAME_THE_CENTRE)
-        as_centre = not isinstance(size, tuple) and np.shape(size) == self.point_shape
-        if no_centre and as_centre:
-            warn(
-                "size is as long as a centre, and is read as the shape of a batch of points around "
-                f"the origin. {_NAME_THE_CENTRE} For a shape, pass a tuple."
-            )
-        return (*lengths, *self.point_shape)
 
 
 def restore(state: dict[str, Any]) -> PointDesign:
