@@ -47,6 +47,16 @@ cdef class Relay(Sink):
         PyMem_RawFree(self.unit)
         PyMem_RawFree(self.route)
 
+    cpdef close(self):
+        """Wipe the bytes and digits that it holds, and let its sinks go, which wipe theirs.
+
+        An exception's traceback may keep a relay alive for long. It takes no samples after this.
+        """
+        self.total = self.parts = 0
+        self.digits = self.kept = None
+        if self.unit != NULL:
+            oas_wipe(self.unit, self.room)
+
     cdef void after(self, size_t part) noexcept nogil:
         """The sink of this part is full. After the last part, one whole sample is done."""
 

@@ -1,0 +1,69 @@
+"""Read a public tag, and invert it modulo x^n + 1 and any q. None of this is constant time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._encode.gadget_products import products_form
+from ..._exact.arrays import Shape, whole_array
+from ..._plans.gadget.dimensions import Dimensions
+from ..._run import _core
+from ..output import read_whole
+
+
+class Tags:
+    """A tag is held as its n coefficients, in [0, q)."""
+
+    def __init__(self, sizes: Dimensions) -> None:
+        self.sizes = sizes
+        bound = sizes.degree * sizes.modulus**2
+        self.multiplier = _core.Multiplier(products_form(sizes.modulus, sizes.degree, bound))
+        self._signs = np.resize(np.array([1, -1], np.int64), sizes.degree)
+        self._last = b"", self._as_matrix(np.zeros(sizes.degree, np.int64))
+
+    def read(self, tag: Any) -> NDArray[np.int64]:
+        sizes = self.sizes
+        if isinstance(tag, (list, tuple)) or getattr(tag, "ndim", 0) > 0:
+            return whole_array(tag, "tag", self._check_shape) % sizes.modulus
+        constant = np.zeros(sizes.degree, np.int64)
+        constant[0] = read_whole(tag, "tag") % sizes.modulus
+        return constant
+
+    def inverse(self, tag: NDArray[np.int64]) -> _core.Matrix:
+        """Ready for products. The last one is kept, since many callers have only one tag."""
+        key, matrix = self._last
+        if key != tag.tobytes():
+            matrix = self._as_matrix(self._inverted(tag))
+            self._last = tag.tobytes(), matrix
+        return matrix
+
+    def _inverted(self, f: NDArray[np.int64]) -> NDArray[np.int64]:
+        """f(x) f(-x) is g(x^2) for a g of half the degree, and then 1/f(x) = f(-x) / g(x^2)."""
+        modulus, inverse = self.sizes.modulus, np.zeros(len(f), np.int64)
+        if not f[1:].any():
+            if math.gcd(int(f[0]), modulus) != 1:
+                ring = f"x^{self.sizes.degree} + 1 and " if self.sizes.is_ring else ""
+                raise ValueError(
+                    f"tag has no inverse modulo {ring}{modulus}, so the trapdoor gives no "
+                    "preimages for it. Use another tag."
+                )
+            inverse[0] = pow(int(f[0]), -1, modulus)
+            return inverse
+        mirrored = self._as_matrix(f * self._signs[: len(f)])
+        inverse[::2] = self._inverted(mirrored.times(f[None])[0, ::2].copy())
+        product: NDArray[np.int64] = mirrored.times(inverse[None])[0]
+        return product
+
+    def _as_matrix(self, polynomial: NDArray[np.int64]) -> _core.Matrix:
+        return _core.Matrix(self.multiplier, polynomial[None, None])
+
+    def _check_shape(self, shape: Shape) -> None:
+        if not self.sizes.is_ring:
+            raise ValueError(f"tag must be one integer for plain matrices, got shape {shape}.")
+        if shape != (self.sizes.degree,):
+            raise ValueError(
+                f"tag must be one integer, or one polynomial of shape ({self.sizes.degree},), got "
+                f"shape {shape}."
+            )
