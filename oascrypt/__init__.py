@@ -45,9 +45,11 @@ from ._check.judge import check
 from ._check.recover import recover_table
 from ._check.verdict import Verdict
 from ._plans.certificate import Certificate
+from ._plans.gadget.norm import NormBoundError
 from ._readers.published import read_table
 from ._run.kernels import available_kernels
 from ._samplers.factories import discrete, gaussian
+from ._samplers.gadget import GadgetSampler, gadget
 from ._samplers.lattice import LatticeSampler, lattice, ring_lattice
 from ._samplers.loss import Loss, loss
 from ._samplers.rejection import Rejection, rejection
@@ -63,8 +65,10 @@ __all__ = [
     "Bounds",
     "Certificate",
     "FixedWeightSampler",
+    "GadgetSampler",
     "LatticeSampler",
     "Loss",
+    "NormBoundError",
     "Rejection",
     "Rounder",
     "Sampler",
@@ -77,6 +81,7 @@ __all__ = [
     "ddg",
     "discrete",
     "fixed_weight",
+    "gadget",
     "gaussian",
     "kat",
     "lattice",

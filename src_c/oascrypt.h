@@ -131,6 +131,10 @@ typedef struct {
     ptrdiff_t strides[OAS_MAX_AXES];
 } oas_array;
 
+/* gadget/gadget.h defines these. */
+typedef struct oas_split oas_split;
+typedef struct oas_values oas_values;
+
 /* The same functions for each instruction set, with identical results. The first four draw
  * `rows` rows of OAS_BLOCK samples, and row b's planes start at random + row_bytes * b. */
 typedef struct {
@@ -154,6 +158,9 @@ typedef struct {
     /* Replaces each centre of the batch by a lattice point. */
     void (*points)(const oas_lattice *lattice, oas_batch batch);
     void (*ring_points)(const oas_ring *ring, oas_batch batch);
+    /* As oas_gadget_split. */
+    void (*split)(const oas_split *split, oas_digits digits, size_t count, oas_values low,
+                  oas_values high);
 } oas_kernel;
 
 extern const oas_kernel oas_portable, oas_avx2, oas_avx512, oas_neon;

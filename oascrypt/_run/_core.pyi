@@ -4,6 +4,8 @@ from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, overload
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .._encode.gadget import SplitForm
+from .._encode.gadget_products import ProductsForm
 from .._encode.lattice import LatticeForm
 from .._encode.limbs import RoundingForm
 from .._encode.packing import Packed
@@ -98,6 +100,7 @@ class Relay(Sink):
     def __init__(
         self, engines: tuple[Engine, ...], sinks: tuple[Sink, ...], count: int
     ) -> None: ...
+    def close(self) -> None: ...
 
 class Steps: ...
 
@@ -126,6 +129,39 @@ class Decisions(Sink):
     def __init__(self, rule: Rule, out: NDArray[np.bool_]) -> None: ...
     def weigh(self, z: Entries, v: Entries, length: int, flag: NDArray[np.uint64]) -> None: ...
     def first_odds(self) -> tuple[int, int]: ...
+
+class Multiplier:
+    def __init__(self, fields: ProductsForm) -> None: ...
+    def reduce(self, entries: Entries, out: NDArray[np.int64]) -> None: ...
+
+class Matrix:
+    def __init__(self, multiplier: Multiplier, entries: NDArray[np.int64]) -> None: ...
+    def times(self, vector: NDArray[np.int64]) -> NDArray[np.int64]: ...
+
+class Split:
+    def __init__(self, kernel: str, fields: SplitForm) -> None: ...
+
+class Splittings(Sink):
+    def __init__(self, split: Split, values: NDArray[np.int64]) -> None: ...
+
+class Gadget:
+    def __init__(
+        self,
+        trapdoor: Matrix,
+        left: Matrix,
+        base: tuple[int, int],
+        engines: tuple[Engine, ...],
+        p2: Sum,
+        p1: Steps,
+        multiple: tuple[int, ...],
+        splits: tuple[Split, ...],
+    ) -> None: ...
+
+class Preimages(Relay):
+    def __init__(
+        self, gadget: Gadget, inverse_tag: Matrix, syndromes: Entries, out: NDArray[np.int64]
+    ) -> None: ...
+    def fill_from(self, pool: Pool) -> NDArray[np.int64]: ...
 
 class Dispenser(Holder):
     def __call__(self) -> int: ...

@@ -2,6 +2,7 @@
  * includes this one defines look_up, TARGET, and what limbs.h asks for. */
 #include "fixed/reserve.h"
 #include "fixed/sum.h"
+#include "gadget/cosets.h"
 #include "lattice/klein.h"
 #include "ring/points.h"
 #include "rounding/round.h"
@@ -65,4 +66,4 @@ TARGET static void sum_digits(const oas_sum *sum, oas_digits digits, size_t coun
 
 #define KERNEL(name) \
     {name, look_up, add_bits, take_bits, below_bound, hand_out, sum_digits, round_tile, draw_points, \
-     draw_ring_points}
+     draw_ring_points, split_cosets}
