@@ -58,10 +58,10 @@ static void plain_point(const oas_lattice *lattice, oas_batch batch, const uint6
                     total[w + p] += digit * plain_duals[i][k][w];
             }
         wide z = 0;
-        for (size_t j = 0; j <= lattice->point + lattice->whole; j++) {
-            if (j >= lattice->point)
-                z += (wide)(total[j] & DIGIT) << 24 * (j - lattice->point);
-            if (j < lattice->point + lattice->whole)
+        for (size_t j = 0; j <= lattice->below + lattice->whole; j++) {
+            if (j >= lattice->below)
+                z += (wide)(total[j] & DIGIT) << 24 * (j - lattice->below);
+            if (j < lattice->below + lattice->whole)
                 total[j + 1] += total[j] >> 24;
         }
         for (size_t k = 0; k < columns; k++) /* these tables are arbitrary, so the rest may wrap */
@@ -135,10 +135,10 @@ static void check_lattice(const oas_kernel *kernel, int largest)
     lattice.columns = largest ? MOST_COLUMNS : 1 + below(18);
     lattice.limbs = largest || below(4) ? 7 + below(4) : 4 + below(OAS_MAX_DUAL_LIMBS - 3);
     lattice.whole = largest || below(3) ? 2 : 3 + below(2);
-    lattice.point = largest ? lattice.limbs : 2 + below(lattice.limbs - 1);
+    lattice.below = largest ? lattice.limbs : 2 + below(lattice.limbs - 1);
     if (form->kind == OAS_FRACTIONS && below(2)) /* so that a centre's last bit shows in z */
-        lattice.point = 2;
-    lattice.first += below(lattice.point - 1);
+        lattice.below = 2;
+    lattice.first += below(lattice.below - 1);
     plain_basis = malloc(lattice.rank * sizeof *plain_basis);
     plain_duals = malloc(lattice.rank * sizeof *plain_duals);
     uint64_t *table = random_rows(&lattice, largest);

@@ -73,7 +73,7 @@ static void ring_step(ring_number *leaf, int part, oas_batch batch, size_t step)
     ring_number x, sum;
     signed_wide y = 0;
     memset(&x, 0, sizeof x), memset(&sum, 0, sizeof sum);
-    x.limb[0][1 + plain_ring->point] = (int64_t)batch.noise[step];
+    x.limb[0][1 + plain_ring->fraction] = (int64_t)batch.noise[step];
     ring_carry(&x);
     ring_add(&sum, 0, &x, 0, plain_ring->factors, ring_limbs, step, 0, 1);
     for (ptrdiff_t w = 0, at = plain_ring->first; w < RING_WINDOWS; w++, at++) {
@@ -88,24 +88,25 @@ static void ring_step(ring_number *leaf, int part, oas_batch batch, size_t step)
         sum.limb[0][l] += leaf->limb[part][l];
     ring_carry(&sum);
     for (size_t l = 1; l <= ring_limbs; l++)
-        leaf->limb[part][l] = l > plain_ring->point ? sum.limb[0][l] : 0;
+        leaf->limb[part][l] = l > plain_ring->fraction ? sum.limb[0][l] : 0;
 }
 
 /* Reads integer coefficients `in`, or writes `out`, each `apart` apart. With neither, it draws. */
-static void ring_walk(ring_number *f, size_t values, const uint64_t *in, uint64_t *out, size_t apart,
+static void ring_descend(ring_number *f, size_t values, const uint64_t *in, uint64_t *out, size_t apart,
                       oas_batch batch, size_t step)
 {
-    const size_t pairs = values / 2, parts = plain_ring->degree > 1 ? 2 : 1, point = plain_ring->point;
+    const size_t pairs = values / 2, parts = plain_ring->degree > 1 ? 2 : 1;
+    const size_t fraction = plain_ring->fraction;
     if (values == 1) {
         if (in)
             memset(f, 0, sizeof *f);
         for (size_t part = 0; part < parts; part++)
             if (in) {
-                f->limb[part][1 + point] = (int64_t)in[apart * part];
+                f->limb[part][1 + fraction] = (int64_t)in[apart * part];
             } else if (out) {
-                out[apart * part] = (uint64_t)f->limb[part][point] >> 23;
+                out[apart * part] = (uint64_t)f->limb[part][fraction] >> 23;
                 for (size_t l = 0; l < plain_ring->whole && l < 3; l++)
-                    out[apart * part] += (uint64_t)f->limb[part][1 + point + l] << 24 * l;
+                    out[apart * part] += (uint64_t)f->limb[part][1 + fraction + l] << 24 * l;
             } else {
                 ring_step(f, (int)part, batch, step + parts - 1 - part);
             }
@@ -118,7 +119,7 @@ static void ring_walk(ring_number *f, size_t values, const uint64_t *in, uint64_
         ring_sum(even + j, f + pairs + j, 1, f + j, 0);
         ring_turn(odd + j, f + j, pairs, j, -1);
     }
-    ring_walk(odd, pairs, in ? in + apart : 0, out ? out + apart : 0, 2 * apart, batch, step);
+    ring_descend(odd, pairs, in ? in + apart : 0, out ? out + apart : 0, 2 * apart, batch, step);
     for (size_t j = 0; j < pairs && !out; j++) {
         const size_t level = (size_t)__builtin_ctzll(pairs);
         const size_t steps = plain_ring->rows * plain_ring->degree;
@@ -132,7 +133,7 @@ static void ring_walk(ring_number *f, size_t values, const uint64_t *in, uint64_
         if (!in)
             ring_carry(even + j);
     }
-    ring_walk(even, pairs, in, out, 2 * apart, batch, step + values);
+    ring_descend(even, pairs, in, out, 2 * apart, batch, step + values);
     for (size_t j = 0; j < values && !out; j++)
         ring_sum(f + j, even + j % pairs, j < pairs ? 1 : -1, odd + j % pairs, 0);
     free(even);
@@ -155,14 +156,14 @@ static void plain_ring_point(oas_batch batch, const uint64_t *centre, uint64_t *
     ring_number *known = malloc((m + plain_ring->rows) * values * sizeof *known);
     size_t used = 0;
     for (size_t j = 0; j < m; j++)
-        ring_walk(known + values * j, values, centre + n * j, 0, 1, batch, 0);
+        ring_descend(known + values * j, values, centre + n * j, 0, 1, batch, 0);
     for (size_t row = 0; row < plain_ring->rows; row++) {
         ring_combine(known + values * (m + row), known, m + row, &used);
-        ring_walk(known + values * (m + row), values, 0, 0, 1, batch, n * row);
+        ring_descend(known + values * (m + row), values, 0, 0, 1, batch, n * row);
     }
     for (size_t j = 0; j < m; j++) {
         ring_combine(known, known + values * m, plain_ring->rows, &used);
-        ring_walk(known, values, 0, point + n * j, 1, batch, 0);
+        ring_descend(known, values, 0, point + n * j, 1, batch, 0);
     }
     free(known);
 }
@@ -182,14 +183,17 @@ static oas_constants random_constants(size_t limbs, size_t count, size_t live, u
     return (oas_constants){words, stride};
 }
 
-static void check_ring(const oas_kernel *kernel, size_t limbs)
+/* With `together`, the degree is one at which every kernel draws a batch in groups. */
+static void check_ring(const oas_kernel *kernel, size_t limbs, int together)
 {
     static const oas_centres integers = {OAS_INTEGERS, 0, {0}};
-    oas_ring ring = {.columns = 1 + below(RING_COLUMNS), .degree = (size_t)1 << below(7),
+    oas_ring ring = {.columns = 1 + below(together ? 2 : RING_COLUMNS),
+                     .degree = (size_t)1 << (together ? 5 : below(7)),
                      .whole = 2 + below(limbs - 2), .windows = RING_WINDOWS};
-    ring.rows = 1 + below(ring.columns), ring.point = limbs - ring.whole;
-    ring.matrix_limbs = limbs + below(3), ring.first = (ptrdiff_t)below(ring.point + 1) - 2;
-    const size_t values = oas_ring_values(&ring), levels = oas_ring_levels(&ring), count = 1 + below(2);
+    ring.rows = 1 + below(ring.columns), ring.fraction = limbs - ring.whole;
+    ring.matrix_limbs = limbs + below(3), ring.first = (ptrdiff_t)below(ring.fraction + 1) - 2;
+    const size_t values = oas_ring_values(&ring), levels = oas_ring_levels(&ring);
+    const size_t count = 1 + below(together ? OAS_MAX_LANES + 3 : 2);
     const size_t steps = ring.rows * ring.degree, size = count * ring.columns * ring.degree;
     size_t roots = 0;
     for (size_t l = 0; l < levels; l++)
@@ -206,7 +210,7 @@ static void check_ring(const oas_kernel *kernel, size_t limbs)
     const size_t terms = 2 * ring.rows * ring.columns + ring.rows * (ring.rows - 1) / 2;
     ring.matrix = random_constants(ring.matrix_limbs, terms * values, limbs, 3);
 
-    const size_t room = 8 * oas_ring_room(&ring), words = count * steps * (RING_WINDOWS + 1);
+    const size_t room = 8 * oas_ring_room(&ring, count), words = count * steps * (RING_WINDOWS + 1);
     uint64_t *noise = malloc(8 * words), *centres = malloc(8 * size), *points = malloc(8 * size);
     uint64_t *expected = malloc(8 * size), *scratch = calloc(room, 1);
     for (size_t i = 0; i < words; i++)

@@ -56,12 +56,22 @@ def ring_form(shape: tuple[int, ...], plan: RingPlan, forms: Sequence[Form]) -> 
 
 
 def _constants(parts: Integers, limbs: int) -> NDArray[np.uint64]:
-    """An oas_constants, with its spare words."""
+    """An oas_constants, with its spare words. Each limb is whole vectors."""
     count = parts.shape[1]
-    halves = np.zeros((limbs, count + MAX_LANES, 2), "<i4")
+    stride = count + -count % MAX_LANES + MAX_LANES
+    halves = np.zeros((limbs, stride, 2), "<i4")
     for half, part in enumerate(parts if count else ()):
         halves[:, :count, half] = balanced_limbs(part.tolist(), limbs).T
-    return halves.view("<u8")[..., 0].astype(np.uint64)
+    table = _aligned(limbs * stride).reshape(limbs, stride)
+    table[:] = halves.view("<u8")[..., 0]
+    return table
+
+
+def _aligned(count: int) -> NDArray[np.uint64]:
+    """Room for words, from which no load of a vector straddles two lines of the cache."""
+    room = np.empty(count + MAX_LANES, np.uint64)
+    skipped = -(room.ctypes.data // room.itemsize) % MAX_LANES
+    return room[skipped : skipped + count]
 
 
 def _numbers(table: NDArray[np.uint64], count: int) -> list[list[int]]:

@@ -3,6 +3,11 @@
 cdef size_t BATCH_ENTRIES = 512  # about so many entries of points are drawn at a time
 
 
+cdef size_t whole_groups(size_t entries) except 0:
+    """The points in a batch, if each has so many entries. They fill the lanes of any kernel."""
+    return (BATCH_ENTRIES // entries | OAS_MAX_LANES - 1) + 1
+
+
 cdef class Steps:
     """A lattice's way from noise to points. Each kind of lattice is a subclass.
 
@@ -18,17 +23,18 @@ cdef class Steps:
     cdef size_t first_rows[OAS_MAX_DUAL_LIMBS + 1]
     cdef size_t words, rows  # the sums and the digits of one step
 
-    def __cinit__(self, str kernel, given):
-        cdef Sum own
+    def __cinit__(self, str kernel, fields):
+        cdef Sum word_sum
         cdef size_t w
-        self.kernel, self.kept, self.words = kernel_named(kernel), [], len(given.sums)
+        self.kernel, self.kept, self.words = kernel_named(kernel), [], len(fields.sums)
         require(0 < self.words <= <size_t>OAS_MAX_DUAL_LIMBS + 1, "a wrong number of sums")
         for w in range(self.words):
-            self.first_rows[w], coefficients = given.sums[w]
+            self.first_rows[w], coefficients = fields.sums[w]
             require(self.first_rows[w] < MAX_ROWS, "a digit out of place")
-            own = Sum(kernel, np.array([coefficients], np.uint64), 0, 0)
-            self.kept.append(own)
-            self.sums[w], self.rows = own.form, max(self.rows, self.first_rows[w] + own.form.rows)
+            word_sum = Sum(kernel, np.array([coefficients], np.uint64), 0, 0)
+            self.kept.append(word_sum)
+            self.sums[w] = word_sum.form
+            self.rows = max(self.rows, self.first_rows[w] + word_sum.form.rows)
 
     cdef size_t room(self, size_t count, const oas_centres *centres) noexcept:
         """The words of scratch space for a batch of up to so many points."""
@@ -45,21 +51,21 @@ cdef class Lattice(Steps):
     cdef oas_lattice form
     cdef const uint64_t[:, :, ::1] table
 
-    def __cinit__(self, str kernel, given):
+    def __cinit__(self, str kernel, fields):
         cdef oas_lattice *form = &self.form
-        self.table = given.table
-        form[0] = oas_lattice(rank=self.table.shape[0], columns=given.columns,
-                              point=given.fraction_limbs,
-                              limbs=given.limbs, whole=given.whole, windows=self.words - 1,
-                              first=given.first, table=&self.table[0, 0, 0])
-        require(2 <= form.point <= form.limbs <= OAS_MAX_DUAL_LIMBS and 2 <= form.whole <= form.limbs
-                and 0 < form.first <= form.point and form.first + form.windows <= form.point + 1
+        self.table = fields.table
+        form[0] = oas_lattice(rank=self.table.shape[0], columns=fields.columns,
+                              below=fields.fraction_limbs,
+                              limbs=fields.limbs, whole=fields.whole, windows=self.words - 1,
+                              first=fields.first, table=&self.table[0, 0, 0])
+        require(2 <= form.below <= form.limbs <= OAS_MAX_DUAL_LIMBS and 2 <= form.whole <= form.limbs
+                and 0 < form.first <= form.below and form.first + form.windows <= form.below + 1
                 and 0 < form.columns < MAX_ROWS
                 and <size_t>self.table.shape[1] == oas_lattice_planes(form)
                 and <size_t>self.table.shape[2] == oas_lattice_stride(form),
                 "a lattice of the wrong shape")
         self.steps, self.entries = form.rank, form.columns
-        self.most = (BATCH_ENTRIES // form.columns | OAS_MAX_LANES - 1) + 1
+        self.most = whole_groups(form.columns)
 
     cdef size_t room(self, size_t count, const oas_centres *centres) noexcept:
         return oas_lattice_room(&self.form, count, centres)
@@ -115,12 +121,12 @@ cdef class Points(Sink):
     cdef void write(self, oas_digits digits, size_t count) noexcept nogil:
         cdef size_t w, size
         cdef bint last = self.done + count == self.total
-        cdef oas_digits own = digits
+        cdef oas_digits of_word = digits
         while count:
             size = min(count, self.capacity - self.held)
             for w in range(self.lattice.words):
-                own.at = digits.at + digits.stride * self.lattice.first_rows[w]
-                self.lattice.kernel.sum(&self.lattice.sums[w], own, size,
+                of_word.at = digits.at + digits.stride * self.lattice.first_rows[w]
+                self.lattice.kernel.sum(&self.lattice.sums[w], of_word, size,
                                         self.noise + self.capacity * w + self.held, 8)
             digits.at += size
             self.held += size

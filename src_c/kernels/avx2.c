@@ -7,6 +7,7 @@
 
 #define TARGET __attribute__((target("avx2")))
 #define REGISTER "x"
+#define SIGNED_SHIFT 0
 
 typedef uint8_t vec __attribute__((vector_size(32)));
 
@@ -69,6 +70,34 @@ TARGET OAS_INLINE lanes up(lanes v, lanes n)
 TARGET OAS_INLINE lanes down(lanes v, lanes n)
 {
     return (lanes)_mm256_srlv_epi64((__m256i)v, (__m256i)n);
+}
+
+/* With runs of two lanes, zip and unzip are the same. */
+TARGET OAS_INLINE lanes same_halves(lanes a, lanes b, int second)
+{
+    return (lanes)(second ? _mm256_permute2x128_si256((__m256i)a, (__m256i)b, 0x31)
+                          : _mm256_permute2x128_si256((__m256i)a, (__m256i)b, 0x20));
+}
+
+/* Lanes 0 and 2 of each, in turn, or else lanes 1 and 3. */
+TARGET OAS_INLINE lanes same_lanes(lanes a, lanes b, int second)
+{
+    return (lanes)(second ? _mm256_unpackhi_epi64((__m256i)a, (__m256i)b)
+                          : _mm256_unpacklo_epi64((__m256i)a, (__m256i)b));
+}
+
+TARGET OAS_INLINE lanes unzip(lanes a, lanes b, size_t run, int second)
+{
+    if (run == 2)
+        return same_halves(a, b, second);
+    return same_lanes(same_halves(a, b, 0), same_halves(a, b, 1), second);
+}
+
+TARGET OAS_INLINE lanes zip(lanes a, lanes b, size_t run, int second)
+{
+    if (run == 2)
+        return same_halves(a, b, second);
+    return same_halves(same_lanes(a, b, 0), same_lanes(a, b, 1), second);
 }
 
 #include "kernels/vector.h"

@@ -7,6 +7,7 @@
 
 #define TARGET __attribute__((target("avx512f,avx512bw,avx512vbmi")))
 #define REGISTER "v"
+#define SIGNED_SHIFT 1
 
 typedef uint8_t vec __attribute__((vector_size(64)));
 typedef __m512i places;
@@ -48,6 +49,26 @@ TARGET OAS_INLINE lanes up(lanes v, lanes n)
 TARGET OAS_INLINE lanes down(lanes v, lanes n)
 {
     return (lanes)_mm512_srlv_epi64((__m512i)v, (__m512i)n);
+}
+
+/* Lane i of the result is lane order[i] of the sixteen in a and b. */
+TARGET OAS_INLINE lanes pick(lanes a, lanes b, lanes order)
+{
+    return (lanes)_mm512_permutex2var_epi64((__m512i)a, (__m512i)order, (__m512i)b);
+}
+
+TARGET OAS_INLINE lanes unzip(lanes a, lanes b, size_t run, int second)
+{
+    const lanes lane = {0, 1, 2, 3, 4, 5, 6, 7};
+    return pick(a, b, lane + (lane & -run) + (second ? run : 0));
+}
+
+TARGET OAS_INLINE lanes zip(lanes a, lanes b, size_t run, int second)
+{
+    static const lanes orders[] = {{0, 8, 1, 9, 2, 10, 3, 11},
+                                   {0, 1, 8, 9, 2, 3, 10, 11},
+                                   {0, 1, 2, 3, 8, 9, 10, 11}};
+    return pick(a, b, orders[run >> 1] + (second ? 4 : 0));
 }
 
 #include "kernels/vector.h"

@@ -3,12 +3,17 @@
  * Limbs are signed and may run far past 2^24, so sums and products need no carry until the end.
  * The file that includes this one defines:
  *
- *     lanes                 a vector of at most eight uint64_t
- *     opaque_lanes(v)       a value barrier
- *     widen(digits)         one 16-bit digit in each lane
- *     multiply(a, b)        the product of the low halves, each read as an int32_t
- *     product(a, b)         the same, each read as a uint32_t
- *     up(v, n), down(v, n)  v << n and v >> n in each lane, or 0 where n is not in [0, 63]
+ *     lanes                     a vector of at most eight uint64_t
+ *     SIGNED_SHIFT              whether one instruction shifts them with their signs
+ *     opaque_lanes(v)           a value barrier
+ *     widen(digits)             one 16-bit digit in each lane
+ *     multiply(a, b)            the product of the low halves, each read as an int32_t
+ *     product(a, b)             the same, each read as a uint32_t
+ *     up(v, n), down(v, n)      v << n and v >> n in each lane, or 0 where n is not in [0, 63]
+ *     zip(a, b, run, second)    `run` lanes of a, then of b, and so on in turn, fill two vectors:
+ *                               this is the first or the second of them
+ *     unzip(a, b, run, second)  the reverse: every other run of a and then of b, from the first or
+ *                               the second on. In both, `run` is a public power of two under LANES.
  */
 #ifndef OASCRYPT_LIMBS_H
 #define OASCRYPT_LIMBS_H
@@ -69,8 +74,8 @@ TARGET OAS_INLINE lanes load_little(const uint8_t *bytes)
 /* floor(v / 2^n), for a public n. */
 TARGET OAS_INLINE lanes halve(lanes v, unsigned n)
 {
-    const uint64_t top = UINT64_C(1) << 63; /* AVX2 has no signed shift of 64 bits */
-    return ((v ^ top) >> n) - (top >> n);
+    const uint64_t top = UINT64_C(1) << 63;
+    return SIGNED_SHIFT ? (lanes)((signed_lanes)v >> n) : ((v ^ top) >> n) - (top >> n);
 }
 
 /* All ones where v is negative. The barrier keeps the compiler from knowing it for a mask. */

@@ -7,6 +7,7 @@
 
 #define TARGET /* every AArch64 CPU has NEON */
 #define REGISTER "w"
+#define SIGNED_SHIFT 1
 
 typedef uint8_t vec __attribute__((vector_size(16)));
 typedef uint8x16_t places;
@@ -49,6 +50,14 @@ OAS_INLINE lanes down(lanes v, lanes n)
 {
     return (lanes)vshlq_u64((uint64x2_t)v, (int64x2_t)-n) & (lanes)vceqzq_u64((uint64x2_t)(n >> 6));
 }
+
+OAS_INLINE lanes zip(lanes a, lanes b, size_t run, int second)
+{
+    (void)run; /* it can only be 1 */
+    return (lanes){a[second], b[second]};
+}
+
+#define unzip zip /* with two lanes they are the same */
 
 #include "kernels/vector.h"
 

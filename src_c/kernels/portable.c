@@ -157,6 +157,7 @@ static void look_up(const oas_alias *table, const uint8_t *random, size_t block_
 }
 
 #define TARGET
+#define SIGNED_SHIFT 1
 
 typedef uint64_t lanes __attribute__((vector_size(8)));
 
@@ -190,6 +191,10 @@ OAS_INLINE lanes down(lanes v, lanes n)
 {
     return (lanes){ct_opaque(v[0] >> (n[0] & 63)) & ct_less_mask(n[0], 64)};
 }
+
+/* No run is shorter than one lane, so neither is ever reached. */
+#define zip(a, b, run, second) ((second) ? (b) : (a))
+#define unzip zip
 
 #include "kernels/kernel.h"
 

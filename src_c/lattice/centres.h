@@ -41,17 +41,17 @@ TARGET OAS_INLINE void split_doubles(tile numbers, size_t fraction, const lanes 
 TARGET OAS_INLINE void split_fractions(tile numbers, size_t fraction, const oas_centres *form,
                                        const lanes *words)
 {
-    const size_t point = fraction + OAS_GUARD_LIMBS;
+    const size_t below = fraction + OAS_GUARD_LIMBS;
     EACH(v, numbers) {
         const lanes low = words[v] & LIMB_MASK, middle = words[v] >> LIMB & LIMB_MASK;
         const lanes top = form->is_signed ? halve(words[v], 2 * LIMB) : words[v] >> 2 * LIMB;
         lanes sum = all(0), next = all(0), third = all(UINT64_C(1) << (64 - 2 * LIMB));
         for (size_t k = 0;; k++) { /* the three sums are those of limbs k, k + 1 and k + 2 */
-            const lanes digit = all(form->reciprocal[point - k]);
+            const lanes digit = all(form->reciprocal[below - k]);
             sum += multiply(low, digit);
             next += multiply(middle, digit);
             third += multiply(top, digit);
-            if (k == point)
+            if (k == below)
                 break;
             if (k >= OAS_GUARD_LIMBS)
                 limb(numbers, k - OAS_GUARD_LIMBS)[v] = sum & LIMB_MASK;

@@ -3,17 +3,15 @@
  */
 #include "lattice/rows.h"
 
-enum { ALIGNMENT = OAS_MAX_LANES * sizeof(uint64_t) }; /* the bytes of the widest vector */
-
 /* The low 64 bits of a whole number. With FEW limbs, only 32 bits of the top one are right. */
-TARGET OAS_INLINE lanes low_word(shape s, tile whole, size_t v)
+TARGET OAS_INLINE lanes low_word(layout s, tile whole, size_t v)
 {
     const lanes low = limb(whole, 0)[v] + multiply(limb(whole, 1)[v], all(1 << LIMB));
     return s.whole > FEW ? low + (limb(whole, 2)[v] << 2 * LIMB) : low;
 }
 
 /* A word of noise for each lane's point. */
-TARGET OAS_INLINE lanes noise_at(shape s, const uint64_t *noise, size_t rank)
+TARGET OAS_INLINE lanes noise_at(layout s, const uint64_t *noise, size_t rank)
 {
     lanes words = all(*noise);
     for (size_t lane = 1; s.by_points && lane < LANES; lane++)
@@ -21,10 +19,10 @@ TARGET OAS_INLINE lanes noise_at(shape s, const uint64_t *noise, size_t rank)
     return words;
 }
 
-TARGET OAS_INLINE void take_steps(shape s, const oas_lattice *lattice, oas_batch batch, tile rest)
+TARGET OAS_INLINE void take_steps(layout s, const oas_lattice *lattice, oas_batch batch, tile rest)
 {
     const size_t rank = lattice->rank, stride = oas_lattice_stride(lattice);
-    const size_t point = lattice->point - 1; /* the total lacks the lowest limb of d */
+    const size_t below = lattice->below - 1; /* the total lacks the lowest limb of d */
     const tile whole = after(rest, s.fraction);
     table_row row = {.at = lattice->table, .stride = stride,
                      .size = stride * oas_lattice_planes(lattice)};
@@ -41,13 +39,13 @@ TARGET OAS_INLINE void take_steps(shape s, const oas_lattice *lattice, oas_batch
         multiply_row(s, total, rest, row);
         for (size_t w = 0; w < lattice->windows; w++) /* adds Y */
             total[lattice->first - 1 + w] += noise_at(s, noise + batch.stride * (w + 1), rank);
-        carry((tile){.at = total, .vectors = 1}, point + s.whole);
-        /* z is the limbs from `point` on. Its top one takes in the next, modulo 2^32. */
-        total[point + s.whole - 1] += total[point + s.whole] << LIMB;
+        carry((tile){.at = total, .vectors = 1}, below + s.whole);
+        /* z is the limbs from `below` on. Its top one takes in the next, modulo 2^32. */
+        total[below + s.whole - 1] += total[below + s.whole] << LIMB;
         if (s.whole == FEW)
-            subtract_row(with_few(s), whole, total + point, row);
+            subtract_row(with_few(s), whole, total + below, row);
         else
-            subtract_row(s, whole, total + point, row);
+            subtract_row(s, whole, total + below, row);
         row.at += row.size;
     }
     ct_wipe(total, (s.limbs + s.whole) * sizeof *total);
@@ -60,11 +58,11 @@ TARGET OAS_FOLDED void draw_front(int by_points, const oas_lattice *lattice, oas
 {
     const size_t columns = lattice->columns, points = by_points ? LANES : 1;
     const size_t fraction = oas_lattice_fraction(lattice, batch.centres);
-    const shape s = {.limbs = lattice->limbs, .fraction = fraction, .whole = lattice->whole,
+    const layout s = {.limbs = lattice->limbs, .fraction = fraction, .whole = lattice->whole,
                      .by_points = by_points};
     /* The scratch space holds a word for each entry of the centres, and then the limbs of the rest.
      * Shifts stand for divisions, of which the core has none even without optimisation. */
-    uint64_t *words = batch.scratch + ((-(uintptr_t)batch.scratch & (ALIGNMENT - 1)) >> 3);
+    uint64_t *words = oas_aligned(batch.scratch);
     const size_t filled = points * columns >> __builtin_ctz(LANES); /* whole vectors */
     const tile centre = {.at = (lanes *)words, .vectors = filled + 1}; /* with the spare column */
     const tile rest = after(centre, 1), whole = after(rest, fraction);

@@ -18,6 +18,7 @@
 enum {
     OAS_MAX_DUAL_LIMBS = 28,
     OAS_MAX_LANES = 8,
+    OAS_ALIGNMENT = 8 * OAS_MAX_LANES, /* the bytes of the widest vector */
     OAS_UNUSED_LIMBS = 2,      /* see oas_lattice_fraction */
     OAS_MAX_CENTRE_LIMBS = 32, /* below the binary point */
     OAS_GUARD_LIMBS = 6,       /* of a reciprocal, below those of the centre: see centres.h */
@@ -40,10 +41,11 @@ typedef struct {
  * floor(b / 2^(24 c)) modulo 2^32 for each c under `whole`. */
 typedef struct {
     size_t rank, columns;
-    size_t point, limbs; /* d has `point` limbs below the binary point; 2 <= point <= limbs */
+    size_t limbs;        /* of d */
+    size_t below;        /* of those, the ones below the binary point, from 2 to `limbs` */
     size_t whole;        /* limbs of the rest above the binary point, from 2 to `limbs` */
     size_t windows;      /* Y is a sum of so many words, one for each limb of d from `first` on */
-    size_t first;        /* at least 1, and first + windows <= point + 1 */
+    size_t first;        /* at least 1, and first + windows <= below + 1 */
     const uint64_t *table;
 } oas_lattice;
 
@@ -56,6 +58,12 @@ typedef struct {
     uint64_t *points; /* the centres, until their points replace them */
     uint64_t *scratch;
 } oas_batch;
+
+/* The first multiple of OAS_ALIGNMENT bytes, which is under OAS_MAX_LANES words further on. */
+static inline uint64_t *oas_aligned(uint64_t *words)
+{
+    return words + ((-(uintptr_t)words & (OAS_ALIGNMENT - 1)) >> 3);
+}
 
 static inline size_t oas_lattice_stride(const oas_lattice *lattice)
 {

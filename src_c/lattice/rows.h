@@ -24,24 +24,24 @@ typedef struct {
     size_t limbs;           /* of a dual */
     size_t fraction, whole; /* the limbs of the rest, below and above the binary point */
     int by_points;          /* whether the lanes hold points, and not columns */
-} shape;
+} layout;
 
 typedef struct {
     const uint64_t *at;
     size_t stride, size; /* the words of a plane, and of the row */
 } table_row;
 
-/* The same shape, if it has FEW whole limbs, in a form in which the compiler knows that. */
-TARGET OAS_INLINE shape with_few(shape s)
+/* The same layout, if it has FEW whole limbs, in a form in which the compiler knows that. */
+TARGET OAS_INLINE layout with_few(layout s)
 {
-    return (shape){.limbs = s.limbs, .fraction = s.fraction, .whole = FEW, .by_points = s.by_points};
+    return (layout){.limbs = s.limbs, .fraction = s.fraction, .whole = FEW, .by_points = s.by_points};
 }
 
 typedef uint32_t half_lanes __attribute__((vector_size(sizeof(lanes))));
 
 /* Half h of the columns of vector v, in the low half of each lane. A large table outgrows the
  * caches, so the next row is fetched early. A prefetch past the table's end is harmless. */
-TARGET OAS_INLINE lanes half_at(shape s, table_row row, size_t h, size_t v)
+TARGET OAS_INLINE lanes half_at(layout s, table_row row, size_t h, size_t v)
 {
     const uint64_t *plane = row.at + row.stride * (h >> 1);
     if (s.by_points) {
@@ -59,7 +59,7 @@ TARGET OAS_INLINE lanes half_at(shape s, table_row row, size_t h, size_t v)
 /* Adds limb w of d times limb p of the rest. The total starts at limb 1 of d, and products that
  * would start below that are left out. The barrier keeps the compiler from regrouping the sums
  * until the registers spill. */
-TARGET OAS_INLINE void add_product(shape s, lanes *total, size_t w, lanes dual, size_t p, lanes rest)
+TARGET OAS_INLINE void add_product(layout s, lanes *total, size_t w, lanes dual, size_t p, lanes rest)
 {
     if (w + p > s.fraction) {
         lanes *sum = total + (w + p - s.fraction - 1);
@@ -68,7 +68,7 @@ TARGET OAS_INLINE void add_product(shape s, lanes *total, size_t w, lanes dual, 
 }
 
 /* Adds the part of <rest, d> from vector v up to `end`. */
-TARGET OAS_INLINE void add_run(shape s, lanes *total, tile rest, table_row row, size_t v, size_t end)
+TARGET OAS_INLINE void add_run(layout s, lanes *total, tile rest, table_row row, size_t v, size_t end)
 {
     for (; v < end; v++)
         for (size_t w = 0; w < s.limbs; w++) {
@@ -78,8 +78,8 @@ TARGET OAS_INLINE void add_run(shape s, lanes *total, tile rest, table_row row, 
         }
 }
 
-/* The same for a constant shape with FEW whole limbs, whose sums then stay in registers. */
-TARGET OAS_FOLDED void add_unrolled(shape s, lanes *total, tile rest, table_row row, size_t v,
+/* The same for a constant layout with FEW whole limbs, whose sums then stay in registers. */
+TARGET OAS_FOLDED void add_unrolled(layout s, lanes *total, tile rest, table_row row, size_t v,
                                     size_t end)
 {
     lanes sums[USUAL];
@@ -96,11 +96,11 @@ TARGET OAS_FOLDED void add_unrolled(shape s, lanes *total, tile rest, table_row 
 }
 
 /* `limbs` is s.limbs as a constant. The rest has no fraction, or that of oas_lattice_fraction. */
-TARGET OAS_INLINE void add_usual(shape s, size_t limbs, lanes *total, tile rest, table_row row,
+TARGET OAS_INLINE void add_usual(layout s, size_t limbs, lanes *total, tile rest, table_row row,
                                  size_t v, size_t end)
 {
-    const shape integers = {.limbs = limbs, .fraction = 0, .whole = FEW, .by_points = s.by_points};
-    const shape reals = {.limbs = limbs, .fraction = limbs - OAS_UNUSED_LIMBS, .whole = FEW,
+    const layout integers = {.limbs = limbs, .fraction = 0, .whole = FEW, .by_points = s.by_points};
+    const layout reals = {.limbs = limbs, .fraction = limbs - OAS_UNUSED_LIMBS, .whole = FEW,
                          .by_points = s.by_points};
     if (s.fraction)
         add_unrolled(reals, total, rest, row, v, end);
@@ -109,7 +109,7 @@ TARGET OAS_INLINE void add_usual(shape s, size_t limbs, lanes *total, tile rest,
 }
 
 /* total = <rest, d>, in limbs + whole limbs, and for columns the same in every lane. */
-TARGET OAS_INLINE void multiply_row(shape s, lanes *total, tile rest, table_row row)
+TARGET OAS_INLINE void multiply_row(layout s, lanes *total, tile rest, table_row row)
 {
     const size_t run = s.by_points ? RUN : RUN / LANES, limbs = s.limbs + s.whole;
     for (size_t j = 0; j < limbs; j++)
@@ -138,7 +138,7 @@ TARGET OAS_INLINE void multiply_row(shape s, lanes *total, tile rest, table_row 
 }
 
 /* whole -= z b. The top limb is known to fit 32 bits, so only those bits of it are kept right. */
-TARGET OAS_FOLDED void subtract_row(shape s, tile whole, const lanes *restrict z, table_row row)
+TARGET OAS_FOLDED void subtract_row(layout s, tile whole, const lanes *restrict z, table_row row)
 {
     row.at += row.stride * ((s.limbs + 1) >> 1); /* past the planes of d, to those of b */
     EACH(v, whole) {

@@ -1,139 +1,133 @@
-/* The draw that ring.h describes, from a centre and its noise to a point. */
-#include "lattice/centres.h"
-#include "ring/walk.h"
+/* The draw that ring.h describes, from centres and their noise to points.
+ *
+ * Points go in groups of up to LANES. The descent takes a whole group at once, since one point
+ * cannot fill the lanes near the leaves. Everything else takes one point at a time.
+ */
+#include "ring/descent.h"
+#include "ring/offsets.h"
+#include "ring/transforms.h"
 
-/* The scratch space, in the order and within the sizes of oas_ring_room. */
+/* The scratch space of a group, in the order and within the sizes of oas_ring_room. */
 typedef struct {
-    lanes *polynomials; /* those of the centre, and then each z as it is drawn */
-    size_t size;        /* the vectors from one of them to the next */
-    tree halves;
-    lanes *words; /* one polynomial of the centre, as it was given */
+    lanes *rows;            /* a row for each polynomial of the centre, and then one for each z */
+    size_t polynomial, row; /* the vectors of one point's share of a row, and of a whole row */
+    transform transform;
+    tree tree;
     lanes *end;
 } workspace;
 
-TARGET OAS_INLINE size_t vectors_for(size_t count)
+/* Fills in `w` for a group of so many points. It touches none of `scratch`. With more than one
+ * point, a polynomial must have at least 2 * LANES values, so that no gap lies between two. */
+TARGET OAS_INLINE void lay_out(workspace *w, const oas_ring *ring, size_t points, uint64_t *scratch)
 {
-    return (count + LANES - 1) >> __builtin_ctz(LANES);
-}
+    const size_t limbs = oas_ring_limbs(ring), levels = oas_ring_levels(ring);
+    const size_t values = oas_ring_values(ring), padded = values < 2 * LANES ? 2 * LANES : values;
+    const size_t vectors = vectors_for(padded);
+    w->rows = (lanes *)oas_aligned(scratch);
+    w->polynomial = PARTS * limbs * vectors;
+    w->row = w->polynomial * points;
 
-TARGET OAS_INLINE void lay_out(workspace *w, const oas_ring *ring, uint64_t *scratch)
-{
-    const size_t limbs = ring->point + ring->whole, values = oas_ring_values(ring);
-    oas_constants roots = ring->roots;
-    w->polynomials = (lanes *)(scratch + ((-(uintptr_t)scratch & 63) >> 3)); /* aligned */
-    w->size = PARTS * limbs * vectors_for(values);
-    w->halves.ring = ring;
-    lanes *next = w->polynomials + w->size * (ring->columns + ring->rows);
-    for (size_t l = 0, pairs = 1; pairs < values; l++, pairs *= 2) {
-        const size_t vectors = vectors_for(pairs), size = PARTS * limbs * vectors;
-        w->halves.levels[l] = (level){.pairs = pairs, .vectors = vectors, .roots = roots,
-                                      .even = next, .odd = next + size};
-        roots.at += oas_ring_padded(pairs);
-        next += 2 * size;
+    lanes *spare = w->rows + w->row * (ring->columns + ring->rows), *words = spare + w->polynomial;
+    w->transform = (transform){.ring = ring, .spread = padded >> levels, .vectors = vectors,
+                               .spare = spare, .words = (uint64_t *)words};
+
+    lanes *next = words + PARTS * vectors;
+    w->tree.ring = ring;
+    w->tree.points = points;
+    for (size_t l = 0, pairs = 1; l < levels; l++, pairs *= 2) {
+        const size_t half = PARTS * limbs * ((vectors_for(points * pairs) + 1) & ~(size_t)1);
+        w->tree.levels[l] = level_of(ring, l, 2 * points * pairs);
+        w->tree.even[l] = next;
+        w->tree.odd[l] = next + half;
+        next += 2 * half;
     }
-    w->halves.offsets = (tile){next, vectors_for(ring->rows * ring->degree)};
-    w->halves.coefficients = (tile){limb(w->halves.offsets, limbs), vectors_for(2 * values)};
-    w->words = limb(w->halves.coefficients, limbs);
-    w->end = w->words + w->halves.coefficients.vectors;
+    w->tree.repeated = next;
+    w->tree.offsets = (tile){next + limbs, points * vectors_for(ring->rows * ring->degree) + 1};
+    w->end = limb(w->tree.offsets, limbs);
 }
 
-/* Vector v of `count` words, with zeros past their end. */
-TARGET OAS_INLINE lanes load_within(const uint64_t *words, size_t count, size_t v)
+/* Point k's polynomial in the given row. */
+TARGET OAS_INLINE lanes *polynomial(const workspace *w, size_t row, size_t k)
 {
-    lanes loaded = all(0);
-    if (LANES * (v + 1) <= count)
-        return load_words(words, v);
-    memcpy(&loaded, words + LANES * v, sizeof *words * (count - LANES * v));
-    return loaded;
+    return w->rows + w->row * row + w->polynomial * k;
 }
 
-/* offsets = K X + Y for each step. Words of Y under the lowest limb count only by their carry. */
-TARGET OAS_APART void find_offsets(const oas_ring *ring, tile offsets, oas_batch batch)
+/* Writes to `result` the sum of `terms` polynomials, each times one of the matrix's from the
+ * `used`-th on. The first term is at `first`, and each next one a row further on. All are carried,
+ * and the result is none of them.
+ *
+ * The matrix has limbs above the binary point, so products reach past the result's last limb. That
+ * limb is known to fit 32 bits, so only those are kept right. They need one more column, and all
+ * the later ones add multiples of 2^48. */
+TARGET OAS_APART void combine(const workspace *w, lanes *restrict result, const lanes *first,
+                              size_t terms, size_t used)
 {
-    const size_t limbs = ring->point + ring->whole, steps = ring->rows * ring->degree;
-    const uint64_t *y = batch.noise + batch.stride;
-    lanes x[OAS_MAX_DUAL_LIMBS];
-    EACH(v, offsets) {
-        const oas_constants factor = constants_from(ring->factors, LANES * v);
-        lanes rest = load_within(batch.noise, steps, v), low = all(0);
-        for (size_t l = ring->point; l < limbs; l++, rest = halve(rest, LIMB))
-            x[l] = l + 1 < limbs ? rest & LIMB_MASK : rest;
-        for (size_t w = 0; ring->first + (ptrdiff_t)w < 0; w++)
-            low = halve(low + load_within(y + batch.stride * w, steps, v), LIMB);
-
-        lanes sum = carried(with_real(limbs, all(RAISED), 0, ring->point, x, factor)) + low;
-        for (size_t l = 0; l < limbs; l++, sum = carried(sum)) {
-            const size_t w = l - (size_t)ring->first; /* past the last if it is before the first */
-            if (w < ring->windows)
-                sum += load_within(y + batch.stride * w, steps, v);
-            sum = with_real(limbs, sum, l + 1, l < ring->point ? ring->point : l + 1, x, factor);
-            limb(offsets, l)[v] = limb_from(sum, l, limbs);
-        }
-    }
-    ct_wipe(x, limbs * sizeof *x);
-}
-
-/* Polynomial `to` becomes a combination of `terms` polynomials from `from` on, by the matrix's
- * from the `used`-th on. The last limb is known to fit 32 bits, so only those are kept right. They
- * need one more column, and all the later ones add multiples of 2^48. */
-TARGET OAS_APART void combine(const workspace *w, size_t to, size_t from, size_t terms, size_t used)
-{
-    const oas_ring *ring = w->halves.ring;
-    const size_t limbs = ring->point + ring->whole, above = ring->matrix_limbs - limbs;
+    const oas_ring *ring = w->tree.ring;
+    const size_t limbs = oas_ring_limbs(ring), above = ring->matrix_limbs - limbs;
     const size_t values = oas_ring_values(ring);
-    for (size_t v = 0; v < vectors_for(values); v++) {
-        const lanes *numbers = w->polynomials + w->size * from + PARTS * limbs * v;
-        lanes *result = w->polynomials + w->size * to + PARTS * limbs * v;
+    for (size_t v = 0; v < vectors_for(values); v++, first += PARTS * limbs, result += PARTS * limbs) {
         lanes sums[PARTS] = {all(RAISED), all(RAISED)};
-        for (size_t column = 0; column <= limbs + 1; column++) {
-            const size_t first = column > above ? column - above : 0;
-            for (size_t term = 0; term < terms && first < limbs; term++)
-                add_complex(limbs, sums, column, first, numbers + w->size * term,
+        for (size_t c = 0; c <= limbs + 1; c++) {
+            const size_t lowest = c > above ? c - above : 0; /* it meets the matrix's last limb */
+            lanes column[PARTS] = {empty_column(), empty_column()};
+            for (size_t term = 0; term < terms && lowest < limbs; term++)
+                add_complex(limbs, column, c, lowest, first + w->row * term,
                             constants_from(ring->matrix, values * (used + term) + LANES * v), 0);
             for (size_t part = 0; part < PARTS; part++) {
-                lanes *own = result + limbs * part;
-                if (column > limbs)
-                    own[limbs - 1] = multiply(own[limbs - 1] + (sums[part] << LIMB), all(1));
-                else if (column > 0)
-                    own[column - 1] = sums[part] & LIMB_MASK;
-                sums[part] = carried(sums[part]);
+                lanes *number = result + limbs * part;
+                sums[part] = with_column(sums[part], column[part]);
+                if (c > limbs) /* a product with 1 extends the sign of the low 32 bits */
+                    number[limbs - 1] = multiply(number[limbs - 1] + (sums[part] << LIMB), all(1));
+                else if (c > 0)
+                    number[c - 1] = sums[part] & LIMB_MASK;
             }
         }
     }
 }
 
-/* The barrier keeps the compiler from copying the whole walk for each goal. */
-TARGET OAS_INLINE void walk_to(workspace *w, purpose goal, size_t polynomial)
+/* Replaces the first w->tree.points centres of the batch by their points. It reads their noise, and
+ * spoils all of the workspace. */
+TARGET OAS_INLINE void draw_group(const workspace *w, oas_batch batch)
 {
-    w->halves.goal = (purpose)ct_opaque(goal);
-    walk(&w->halves, w->polynomials + w->size * polynomial);
+    const oas_ring *ring = w->tree.ring;
+    const size_t rows = ring->rows, columns = ring->columns, degree = ring->degree;
+    const size_t points = w->tree.points;
+    size_t used = 0; /* polynomials of the matrix */
+    for (size_t k = 0; k < points; k++) {
+        find_offsets(&w->tree, k, batch.noise + rows * degree * k, batch.stride);
+        for (size_t column = 0; column < columns; column++)
+            evaluate(&w->transform, polynomial(w, column, k), batch.centres,
+                     batch.points + degree * (columns * k + column));
+    }
+    for (size_t row = 0; row < rows; row++) {
+        const size_t known = columns + row; /* the centre's polynomials, and each z so far */
+        for (size_t k = 0; k < points; k++)
+            combine(w, polynomial(w, known, k), polynomial(w, 0, k), known, used);
+        descend(&w->tree, oas_ring_levels(ring), polynomial(w, known, 0), degree * row);
+        used += known;
+    }
+    lanes *values = polynomial(w, 0, 0); /* the centres are no longer needed */
+    for (size_t k = 0; k < points; k++)
+        for (size_t column = 0; column < columns; column++) {
+            combine(w, values, polynomial(w, columns, k), rows, used + rows * column);
+            interpolate(&w->transform, batch.points + degree * (columns * k + column), values);
+        }
 }
 
+/* Replaces each centre of the batch by its point. It uses oas_ring_room(ring, batch.count) words of
+ * scratch space at most, and leaves them zero. */
 TARGET static void draw_ring_points(const oas_ring *ring, oas_batch batch)
 {
-    const size_t rows = ring->rows, columns = ring->columns;
-    workspace w;
-    lay_out(&w, ring, batch.scratch);
-    for (; batch.count > 0; batch.count--) {
-        size_t used = 0; /* polynomials of the matrix */
-        find_offsets(ring, w.halves.offsets, batch);
-        for (size_t column = 0; column < columns; column++) {
-            memcpy(w.words, batch.points + ring->degree * column, sizeof *batch.points * ring->degree);
-            load_centres(w.halves.coefficients, ring->point, ring->whole, batch.centres, w.words);
-            walk_to(&w, EVALUATE, column);
+    const size_t most = oas_ring_values(ring) < 2 * LANES ? 1 : LANES;
+    while (batch.count > 0) {
+        const size_t points = batch.count < most ? batch.count : most;
+        workspace w;
+        lay_out(&w, ring, points, batch.scratch);
+        for (; batch.count >= points; batch.count -= points) {
+            draw_group(&w, batch);
+            batch.noise += points * ring->rows * ring->degree;
+            batch.points += points * ring->columns * ring->degree;
         }
-        for (size_t row = 0; row < rows; used += columns + row, row++) {
-            w.halves.row = row;
-            combine(&w, columns + row, 0, columns + row, used);
-            walk_to(&w, SAMPLE, columns + row);
-        }
-        for (size_t column = 0; column < columns; column++, used += rows) {
-            w.halves.integers = batch.points + ring->degree * column;
-            combine(&w, column, columns, rows, used);
-            walk_to(&w, INTERPOLATE, column);
-        }
-        batch.noise += rows * ring->degree;
-        batch.points += columns * ring->degree;
+        ct_wipe(w.rows, (uintptr_t)w.end - (uintptr_t)w.rows);
     }
-    ct_wipe(w.polynomials, (uintptr_t)w.end - (uintptr_t)w.polynomials);
 }

@@ -86,25 +86,25 @@ TARGET OAS_INLINE void add_integers(tile total, const oas_rounding *form, const 
 TARGET OAS_INLINE void add_width(tile total, const oas_rounding *form, oas_digits digits,
                                  const uint64_t *widths, tile scratch)
 {
-    const oas_widths *own = form->widths;
+    const oas_widths *scaled = form->widths;
     lanes *x = limb(scratch, 0), *shift = limb(scratch, 1);
     const tile root = after(scratch, 2);
-    lanes *piece = limb(root, own->digits); /* once find_root is done with it */
-    find_root(root, shift, own, widths);
+    lanes *piece = limb(root, scaled->digits); /* once find_root is done with it */
+    find_root(root, shift, scaled, widths);
     EACH(v, total)
-        x[v] = all(own->x.coefficients[0]);
-    for (size_t r = 0; r < own->x.rows; r++) {
+        x[v] = all(scaled->x.coefficients[0]);
+    for (size_t r = 0; r < scaled->x.rows; r++) {
         const uint16_t *row = digits.at + digits.stride * (form->rows + r);
-        const lanes exponent = all(__builtin_ctzll(own->x.coefficients[1 + r] | UINT64_C(1) << 63));
+        const lanes exponent = all(__builtin_ctzll(scaled->x.coefficients[1 + r] | UINT64_C(1) << 63));
         EACH(v, total)
             x[v] += up(widen(row + LANES * v), exponent);
     }
-    for (size_t p = 0; p < own->pieces; p++) {
-        const uint64_t keep = p + 1 < own->pieces ? LIMB_MASK : ~UINT64_C(0);
-        const uint64_t lift = OAS_MOST_PAIRS + own->lift - LIMB * p;
+    for (size_t p = 0; p < scaled->pieces; p++) {
+        const uint64_t keep = p + 1 < scaled->pieces ? LIMB_MASK : ~UINT64_C(0);
+        const uint64_t lift = OAS_MOST_PAIRS + scaled->lift - LIMB * p;
         EACH(v, total)
             piece[v] = scaled_by(x[v], shift[v] + lift) & keep;
-        for (size_t i = own->digits, k = own->first + p; i-- > 0 && k < form->point + 3; k++)
+        for (size_t i = scaled->digits, k = scaled->first + p; i-- > 0 && k < form->point + 3; k++)
             EACH(v, total)
                 limb(total, k)[v] += multiply(limb(root, i)[v], piece[v]);
     }
