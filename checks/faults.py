@@ -198,36 +198,40 @@ RINGS = [
         "        if (a[0]) sums[REAL] = opaque_lanes(",
     ),
     Branch(
-        "zero ratio", "ring/levels.h", "f[l] -= at.odd[l];", "if (at.odd[l][0]) f[l] -= at.odd[l];"
+        "zero ratio", "ring/levels.h", "error[l] -= odd[l];", "if (odd[l][0]) error[l] -= odd[l];"
     ),
-    Branch(
-        "leaf",
-        "ring/walk.h",
-        "number[l] = all((uint64_t)sum & keep);",
-        "if (sum) number[l] = all((uint64_t)sum & keep);",
-    ),
+    Branch("leaf", "ring/descent.h", "number[l] = l <", "if (sum[0]) number[l] = l <"),
+    Branch("nearest", "ring/transforms.h", "above = (above", "if (number[l][0]) above = (above"),
     Wrong(
         "opposite root",
         "ring/levels.h",
-        "((at.odd[i] ^ minus) - minus)",
-        "(at.odd[i] ^ minus)",
+        "minus = even[l] - odd[l];",
+        "minus = even[l] + ~odd[l];",
+        "ring point differs",
+    ),
+    Wrong(
+        "second point's offsets",
+        "ring/offsets.h",
+        "points * v) + k,",
+        "points * v) + (k >> 1),",
         "ring point differs",
     ),
     Wrong(
         "low word of Y",
-        "ring/points.h",
-        "x, factor)) + low;",
-        "x, factor)) + (low >> 9);",
+        "ring/offsets.h",
+        "column += low;",
+        "column += low >> 9;",
         "ring point differs",
     ),
     Wrong(
         "ring wipe",
         "ring/points.h",
         "(uintptr_t)w.end",
-        "(uintptr_t)w.words",
+        "(uintptr_t)w.tree.repeated",
         "ring scratch is not wiped",
     ),
-    Unsafe("last word of Y", "ring/points.h", "w < ring->windows", "w <= ring->windows", OVERRUN),
+    Miscompiled("zip", "kernels/avx2.c", "(__m256i)b, 0x31)", "(__m256i)b, 0x30)"),
+    Unsafe("last word of Y", "ring/offsets.h", "w < ring.windows", "w <= ring.windows", OVERRUN),
 ]
 
 REJECTION = [

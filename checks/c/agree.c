@@ -178,7 +178,7 @@ static void check_kernel(const oas_kernel *kernel)
     for (int round = 0; round < 100; round++)
         check_lattice(kernel, round == 0);
     for (size_t round = 0; round < 35; round++)
-        check_ring(kernel, 4 + round % 7);
+        check_ring(kernel, 4 + round % 7, round % 3 == 0);
 }
 
 int main(void)

@@ -78,7 +78,7 @@ static void lattice_path(const oas_kernel *kernel, const uint8_t *secret, size_t
 {
     enum { POINTS = OAS_MAX_LANES + 1, MOST = 136 };
     uint64_t words[RANDOM_BYTES / 8], points[POINTS * MOST], scratch[8 + 7 * 8 * MOST];
-    const oas_lattice lattice = {.rank = columns > 8 ? 1 : 2, .columns = columns, .point = limbs,
+    const oas_lattice lattice = {.rank = columns > 8 ? 1 : 2, .columns = columns, .below = limbs,
                                  .limbs = limbs, .whole = whole, .windows = 2, .first = 1,
                                  .table = words};
     static oas_centres centres = {.reciprocal = {0, 5592405, 5592405}};

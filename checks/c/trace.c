@@ -22,7 +22,7 @@ static void best_kernel(const uint8_t *bytes)
     constant_time_paths(kernels[0], bytes);
     reserve_paths(kernels[0], bytes, 1);
     lattice_paths(kernels[0], bytes, 3);
-    ring_paths(kernels[0], bytes, 2);
+    ring_paths(kernels[0], bytes, 3);
     rejection_paths(bytes, 11);
 }
 

@@ -71,7 +71,7 @@ cdef extern from "oascrypt.h" nogil:
         uint32_t *left
 
     ctypedef struct oas_lattice:
-        size_t rank, columns, point, limbs, whole, windows, first
+        size_t rank, columns, below, limbs, whole, windows, first
         const uint64_t *table
 
     ctypedef enum oas_centre_kind:
@@ -94,7 +94,7 @@ cdef extern from "oascrypt.h" nogil:
         size_t stride
 
     ctypedef struct oas_ring:
-        size_t rows, columns, degree, point, whole, matrix_limbs, windows
+        size_t rows, columns, degree, fraction, whole, matrix_limbs, windows
         Py_ssize_t first
         oas_constants roots, ratios, factors, matrix
 
@@ -113,7 +113,7 @@ cdef extern from "oascrypt.h" nogil:
     size_t oas_ring_values(const oas_ring *)
     size_t oas_ring_levels(const oas_ring *)
     size_t oas_ring_padded(size_t count)
-    size_t oas_ring_room(const oas_ring *)
+    size_t oas_ring_room(const oas_ring *, size_t count)
     size_t oas_kernels(const oas_kernel **)
     size_t oas_block_rows(const oas_part *, size_t count)
     size_t oas_block_bytes(const oas_part *, size_t count)
