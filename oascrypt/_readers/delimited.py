@@ -7,12 +7,13 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .rows import Row, content_lines, split_cells, too_many_entries
+from .rows import EMPTY_CELL, Row, content_lines, split_cells, too_many_entries
 
 _DELIMITERS = "\t;|,"  # a comma is last, since beside any other it may be a decimal mark
 _CELL_BREAK = re.compile(f"[{_DELIMITERS}]")
 _STARTS_AS_NUMBER = re.compile(
-    r"""[\s"'=\[({]*[-+\N{MINUS SIGN}]?(?:\.?\d|(?:nan|inf|n/?a|null|none|true|false)\b|#[A-Z#])""",
+    r"""[\s"'=\[({]*[-+\u2010-\u2015\u2212\uff0d]?"""  # any dash may be meant as a minus
+    r"(?:\.?\d|(?:nan|inf|n/?a|null|none|true|false)\b|#[A-Z#])",
     re.IGNORECASE,
 )
 _NUMBER_AS_WORD = re.compile(r"(?<!\S)[-+]?[\d.]+(?!\S)")
@@ -104,7 +105,7 @@ def check_one_block(grid: Grid) -> None:
 
 
 def _has_numbers(line: str) -> bool:
-    return any(map(_STARTS_AS_NUMBER.match, _CELL_BREAK.split(line)))
+    return line == EMPTY_CELL or any(map(_STARTS_AS_NUMBER.match, _CELL_BREAK.split(line)))
 
 
 def _delimiter(lines: list[tuple[int, str]]) -> str:

@@ -30,8 +30,9 @@ MAX_ENTRIES = 2**23  # the greatest dense basis, of 2048 rows and 4096 columns
 MAX_BYTES = 2**27  # 16 bytes for each of those entries
 MAX_DENOMINATOR = 2**63  # what the samplers take with integer centres
 
+_VECTORS = ("center", "syndrome")
 # A JSON object may hold several arrays under these names, so one is never taken for another.
-_FIELDS = ("basis", "covariance", "center", "trapdoor", "left", "syndrome")
+_FIELDS = ("basis", "covariance", "trapdoor", "left", *_VECTORS)
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#|//|```).*", re.MULTILINE)
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
 _TYPED_IN_PLACE = re.compile(r"\s*[\[({].*|[-+\d\s,;./eE]*\d[\s,;][-+\d\s,;./eE]*", re.DOTALL)
@@ -63,15 +64,18 @@ def read_covariance_file(path: Path) -> NDArray[Any]:
 def read_centre_file(path: Path, shape: Shape) -> Centre:
     """One centre of this shape, which is (m,) or (m, n). A vector may be a row or a column."""
     with _reading(path, "center"):
-        array = _read_array(path, "center", whole=False)
-        if _long_axes(array.shape) != _long_axes(shape):
-            raise ValueError(
-                f"center must have shape {shape}, as the rows of the basis do, got {array.shape}."
-            )
-        if array.dtype == object:
-            entries, denominator = _exact_centre(array.ravel().tolist())
-            return Centre(entries.reshape(shape), denominator)
-        return Centre(array.reshape(shape), None)
+        array = _as_vector(_read_array(path, "center", whole=False), "center", shape)
+        if array.dtype != object:
+            return Centre(array, None)
+        entries, denominator = _exact_centre(array.ravel().tolist())
+        return Centre(entries.reshape(shape), denominator)
+
+
+def read_integer_vector(path: Path, name: str, shape: Shape) -> NDArray[np.int64]:
+    """As `read_centre_file`, for a vector of whole numbers such as a syndrome."""
+    with _reading(path, name):
+        vector = _as_vector(_read_array(path, name, whole=True), name, shape)
+        return whole_array(vector, name, lambda shape: None)
 
 
 @contextmanager
@@ -98,7 +102,7 @@ def _read_array(path: Path, name: str, *, whole: bool) -> NDArray[Any]:
     else:
         grid = read_grid(text, MAX_ENTRIES)
         check_column_order(grid)
-        if name != "center":  # whose known shape leaves no doubt about labels or gaps
+        if name not in _VECTORS:  # whose known shape leaves no doubt about labels or gaps
             check_unlabelled(grid)
             check_one_block(grid)
         nested = Nested((len(grid.rows), len(grid.rows[0].cells)), grid.rows)
@@ -150,8 +154,10 @@ def _as_matrix(array: NDArray[Any], name: str) -> NDArray[Any]:
     return array
 
 
-def _long_axes(shape: Shape) -> Shape:
-    return tuple(length for length in shape if length != 1)
+def _as_vector(array: NDArray[Any], name: str, shape: Shape) -> NDArray[Any]:
+    if [n for n in array.shape if n != 1] != [n for n in shape if n != 1]:
+        raise ValueError(f"{name} must have shape {shape}, to fit the matrix, got {array.shape}.")
+    return array.reshape(shape)
 
 
 def _exact_centre(entries: list[Entry]) -> tuple[NDArray[Any], int | None]:

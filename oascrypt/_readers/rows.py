@@ -9,7 +9,7 @@ from .._exact import numbers
 from .._targets.target import MAX_OUTCOMES
 from .tokens import BLOCK_COMMENT, HASH_COMMENT
 
-_EMPTY_CELL = '""'  # how CSV writes a row of one missing entry
+EMPTY_CELL = '""'  # how CSV writes a row of one missing entry
 _BREAK = "\N{SYMBOL FOR NEWLINE}"  # stands for a line break inside a cell
 # A quote that stands alone in its cell is a ditto mark, and must not swallow the rows below.
 _QUOTED_OR_COMMENT = re.compile(
@@ -77,7 +77,7 @@ def read_sheet(text: str, hexadecimal: bool, flat: bool) -> Sheet:
     start = next((i for i, (_, line) in enumerate(lines) if _has_data(line, hexadecimal)), None)
     if start is None:
         return Sheet([], [], "")
-    while start and lines[start - 1][1] == _EMPTY_CELL:
+    while start and lines[start - 1][1] == EMPTY_CELL:
         start -= 1
     data = lines[start:]
     check_count(len(data))
@@ -103,7 +103,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each row that is not blank, without comments, and the line on which it starts."""
     number = 1
     for line in _QUOTED_OR_COMMENT.sub(_disarmed, text).split("\n"):
-        if line.replace("\xa0", "").strip(' \t,;|"') or line == _EMPTY_CELL:
+        if line.replace("\xa0", "").strip(' \t,;|"') or line == EMPTY_CELL:
             yield number, line
         number += 1 + line.count(_BREAK)
 

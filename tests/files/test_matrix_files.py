@@ -18,6 +18,7 @@ from oascrypt._readers.matrix_files import (
     read_centre_file,
     read_covariance_file,
     read_integer_matrix,
+    read_integer_vector,
 )
 
 BASIS = [[7351, -2, 0], [4, 9817, -6]]
@@ -128,6 +129,8 @@ REFUSED = [
     ("x2,x1\n7351,2\n3,9817", "above line 2 numbers the columns out of order"),
     ("7351,,2\n9817,,4\n", "line 1: entry 2 is missing"),
     ("[[7351, 2], [3, NaN]]", "line 1: entry 4 is not finite"),
+    ('x\n""\n7351', "line 2: entry 1 is missing"),
+    ("x\n\N{EN DASH}9817\n7351", "line 2: entry 1 is not a number"),
     (",a,b\n7351,1,2\n9817,3,4", "line 2: .* does not count the rows"),
     ("7351 2\n3 4\n\n5 6\n7 9817", "line 4: after a gap"),
     ("%%MatrixMarket matrix coordinate\n2 2 2\n1 1 7351\n2 2 9817", "Matrix Market"),
@@ -252,6 +255,14 @@ def test_a_centre_is_what_a_sampler_takes(saved, content, shape, entries, denomi
 def test_a_centre_that_does_not_fit_is_refused(saved, content, cause):
     with pytest.raises(ValueError, match=cause):
         read_centre_file(saved(content), (2,))
+
+
+def test_a_syndrome_is_whole_and_has_the_shape_asked_for(saved):
+    assert read_integer_vector(saved("0,1\n1,5"), "syndrome", (2, 2)).tolist() == [[0, 1], [1, 5]]
+    assert read_integer_vector(saved("3\n4\n"), "syndrome", (2,)).tolist() == [3, 4]
+    for content, cause in (("3,4,5", "must have shape"), ("3,4.5", "not a whole number")):
+        with pytest.raises(ValueError, match=cause):
+            read_integer_vector(saved(content), "syndrome", (2,))
 
 
 @settings(max_examples=400, derandomize=True, deadline=None)
