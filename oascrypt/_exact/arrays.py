@@ -4,26 +4,43 @@ Left to itself, NumPy rounds an integer that stands beside a float, and drops a 
 So containers are opened here, and their numbers share a dtype only if they all came with it.
 """
 
-from collections.abc import Callable, Mapping, Set
+from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import mpq, xmpz
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from . import values
+from .coefficients import as_sequence
+from .containers import MAX_AXES as MAX_AXES
+from .containers import Shape as Shape
+from .containers import UnreadableError as UnreadableError
+from .containers import (
+    as_ndarray,
+    is_array,
+    is_leaf,
+    joined,
+    levels,
+    matrix_shape,
+    objects,
+    sequence_items,
+)
+from .foreign import POLYNOMIALS, SEQUENCE_POLYNOMIALS, is_a, refused_type
 
-Shape: TypeAlias = tuple[int, ...]
 CheckShape: TypeAlias = Callable[[Shape], None]
 
-MAX_AXES = 64  # as in NumPy
+
+class PolynomialError(UnreadableError):
+    """A polynomial stands where numbers must. A caller that can read it catches this."""
 
 
-class UnreadableError(TypeError, ValueError):
-    """For a fault that is as much one of type as of value, so that either may be caught."""
+class _RaggedError(Exception):
+    """The fast reading does not keep track of where it is, so `levels` then finds the place."""
 
 
 def whole_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[np.int64]:
@@ -32,7 +49,7 @@ def whole_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[np.in
     if array.dtype.kind == "f" and _plainly_whole(array):
         return np.array(array, np.int64, order="C")
     if array.dtype.kind not in "iub":
-        array = _objects([_whole(x, name) for x in array.flat]).reshape(array.shape)
+        array = objects([_whole(x, name) for x in array.ravel()]).reshape(array.shape)
     if array.size and max(-int(array.min()), int(array.max())) >= 2**63:
         raise _past_int64(name)
     return np.array(array, np.int64, order="C")
@@ -41,7 +58,7 @@ def whole_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[np.in
 def exact_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[Any]:
     """An array of mpq. A float means its binary value."""
     array = gather(given, name, check_shape)
-    return _objects([exact_entry(x, name) for x in array.ravel().tolist()]).reshape(array.shape)
+    return objects([exact_entry(x, name) for x in array.ravel().tolist()]).reshape(array.shape)
 
 
 def gather(given: Any, name: str, check_shape: CheckShape, *, lift: bool = False) -> NDArray[Any]:
@@ -54,8 +71,13 @@ def gather(given: Any, name: str, check_shape: CheckShape, *, lift: bool = False
         raise _masked(name)
     reader = _Reader(name, lift)
     shape = reader.shape(given)
+    if len(shape) > MAX_AXES:
+        raise _too_deep(name)
     check_shape(shape)
-    return (reader.one(given, shape) if shape else reader.numbers([given])).reshape(shape)
+    with suppress(_RaggedError):
+        return (reader.one(given, shape) if shape else reader.numbers([given])).reshape(shape)
+    deque(levels(given, name), maxlen=0)
+    raise UnreadableError(f"{name} is ragged: it must hold numbers only, or rows of one length.")
 
 
 def exact_entry(entry: Any, name: str) -> mpq:
@@ -74,65 +96,86 @@ class _Reader:
         """The shape that the first entries claim for the whole."""
         shape: Shape = ()
         for _ in range(MAX_AXES + 1):
-            if _is_number(given):
+            if type(given) in (list, tuple) and given:
+                shape, given = (*shape, len(given)), given[0]
+            elif is_a(given, *SEQUENCE_POLYNOMIALS):
+                given = as_sequence(given, self.name)
+            elif is_leaf(given):
+                self.check_leaf(given)
                 return shape
-            if hasattr(given, "nrows"):
-                return shape + _matrix_shape(given)
-            if _is_array(given):
+            elif rows_and_columns := matrix_shape(given):
+                shape += rows_and_columns
+                if 0 in rows_and_columns:
+                    return shape
+                given = given[0, 0]
+            elif is_array(given):
                 array = np.asarray(given)
                 shape += array.shape
                 if array.dtype != object or not array.size:
                     return shape
-                given = array.flat[0]
+                given = array[(0,) * array.ndim]
             elif len(given):
-                shape, given = (*shape, len(given)), next(iter(given))
+                shape, given = (*shape, len(given)), sequence_items(given, 1, self.name)[0]
             else:
                 return (*shape, 0)
-        raise ValueError(f"{self.name} is nested more than {MAX_AXES} deep.")
+        raise _too_deep(self.name)
 
     def one(self, given: Any, shape: Shape) -> NDArray[Any]:
         """The entries of a container that must have this shape, in C order."""
-        if _is_number(given):
-            raise self.ragged()
-        if hasattr(given, "nrows"):
-            if _matrix_shape(given) != shape:
-                raise self.ragged()
-            return self.numbers([given[i, j] for i in range(shape[0]) for j in range(shape[1])])
-        if not _is_array(given):
+        if type(given) in (list, tuple):
+            return self.several([given], shape)
+        if is_a(given, *SEQUENCE_POLYNOMIALS):
+            return self.several([as_sequence(given, self.name)], shape)
+        if is_leaf(given):
+            self.check_leaf(given)
+            raise _RaggedError
+        if rows_and_columns := matrix_shape(given):
+            if rows_and_columns != shape[:2]:
+                raise _RaggedError
+            entries = [given[i, j] for i in range(shape[0]) for j in range(shape[1])]
+            return self.several(entries, shape[2:])
+        if not is_array(given):
             if len(given) != shape[0]:
-                raise self.ragged()
-            return self.several([given if type(given) is list else list(given)], shape)
+                raise _RaggedError
+            return self.several(sequence_items(given, shape[0], self.name), shape[1:])
         array = self.array(given)
         if array.dtype == object and array.shape == shape[: array.ndim]:
-            return self.several(list(array.flat), shape[array.ndim :])
+            return self.several(list(array.ravel()), shape[array.ndim :])
         if array.shape != shape:
-            raise self.ragged()
+            raise _RaggedError
         return array
 
     def several(self, items: list[Any], shape: Shape) -> NDArray[Any]:
         """The entries of items that must each have this shape, one item after another."""
         while shape and set(map(type, items)) <= {list, tuple}:
             if set(map(len, items)) - {shape[0]}:
-                raise self.ragged()
+                raise _RaggedError
             items, shape = list(chain.from_iterable(items)), shape[1:]
-        return _joined([self.one(x, shape) for x in items]) if shape else self.numbers(items)
+        return joined([self.one(x, shape) for x in items]) if shape else self.numbers(items)
 
     def numbers(self, items: list[Any]) -> NDArray[Any]:
-        kinds = set(map(type, items))
-        if kinds <= {float, np.float64}:
+        types = set(map(type, items))
+        if types <= {float, np.float64}:
             return np.array(items, np.float64)
-        if kinds <= {int, bool, np.int64}:
+        if types <= {int, bool, np.int64}:
             with suppress(OverflowError):
                 return np.array(items, np.int64)
-        return _objects(items if kinds <= {int, float} else [self.number(x) for x in items])
+        return objects(items if types <= {int, float} else [self.number(x) for x in items])
 
     def number(self, item: Any) -> Any:
+        if type(item) in (int, float):
+            return item
+        if is_a(item, *POLYNOMIALS):
+            advice = (
+                " For a basis over x^n + 1, call ring_lattice()." if self.name == "basis" else ""
+            )
+            raise PolynomialError(f"{_no_number(self.name, type(item))}{advice}")
         if hasattr(item, "modulus"):
             raise self.residues()
-        if type(item) in (int, float) or _is_number(item):
+        if is_leaf(item):
             return item
-        if not _is_array(item) or (array := self.array(item)).ndim:
-            raise self.ragged()
+        if not is_array(item) or (array := self.array(item)).ndim:
+            raise _RaggedError
         return array[()]
 
     def array(self, given: Any) -> NDArray[Any]:
@@ -140,80 +183,25 @@ class _Reader:
             raise _masked(self.name)
         if hasattr(type(given), "characteristic") and not self.lift:  # an array of galois
             raise self.residues()
-        if (columns := _columns(given)) is not None:
-            return _joined([self.array(c) for c in columns]).reshape(len(columns), -1).T
-        array = np.asarray(given)
+        array = as_ndarray(given)
         if array.dtype.kind not in "biufOUT":
             raise _no_number(self.name, array.dtype.type)
         return array if array.dtype.kind in "biufO" else array.astype(object)
 
-    def ragged(self) -> UnreadableError:
-        return UnreadableError(
-            f"{self.name} is ragged: it must hold numbers only, or rows of one length."
-        )
+    def check_leaf(self, leaf: Any) -> None:
+        """What is no number may have been meant as a container, so its type is the true cause."""
+        if type(leaf) not in (int, float):
+            number = self.number(leaf)
+            with suppress(ValueError):  # a number with no usable value is told so in its turn
+                exact_entry(number, self.name)
 
     def residues(self) -> TypeError:
-        return TypeError(
-            f"{self.name} holds residues. Lift them to integers; a q-ary lattice also needs its "
-            "multiples of q."
+        advice = (
+            "; a q-ary lattice also needs its multiples of q"
+            if self.name == "basis"
+            else ", centred on 0 if they are meant to be short"
         )
-
-
-def _is_number(value: Any) -> bool:
-    """Whether it is no container. Some numbers have a length, as gmpy2's and Sage's do."""
-    if type(value) in (list, tuple) or _has_fields(value):
-        return False
-    if isinstance(value, (np.generic, xmpz, str, bytes, Mapping, Set, type)):
-        return True
-    if hasattr(type(value), "as_integer_ratio") or hasattr(type(value), "pyobject"):
-        return True
-    if hasattr(value, "nrows") or _is_array(value):
-        return False
-    try:
-        return len(value) < 0
-    except (TypeError, NotImplementedError):
-        return True
-
-
-def _is_array(value: Any) -> bool:
-    if type(value) in (list, tuple) or _has_fields(value):
-        return False
-    if hasattr(value, "__array__") or "shape" in getattr(value, "__array_interface__", ()):
-        return True
-    try:
-        memoryview(value)
-    except TypeError:
-        return False
-    return True
-
-
-def _has_fields(value: Any) -> bool:
-    """A record of NumPy is read as a row, and an array of them as a list of rows."""
-    return isinstance(value, (np.ndarray, np.void)) and value.dtype.names is not None
-
-
-def _matrix_shape(matrix: Any) -> Shape:
-    """These are methods in Sage and python-flint, and attributes in fpylll."""
-    return tuple(int(n() if callable(n) else n) for n in (matrix.nrows, matrix.ncols))
-
-
-def _columns(given: Any) -> list[Any] | None:
-    """The columns of a data frame, each of which has a dtype of its own."""
-    if not hasattr(type(given), "columns") or 0 in getattr(given, "shape", (0,)):
-        return None
-    if hasattr(given, "iloc"):  # pandas
-        return [column for _, column in given.items()]
-    return [given[title] for title in getattr(given, "column_names", given.columns)]
-
-
-def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
-    if len({part.dtype for part in parts}) == 1:
-        return np.concatenate([part.ravel() for part in parts])
-    return _objects([x for part in parts for x in part.flat])
-
-
-def _objects(items: list[Any]) -> NDArray[Any]:
-    return np.fromiter(items, object, len(items))
+        return TypeError(f"{self.name} holds residues. Lift them to integers{advice}.")
 
 
 def _plainly_whole(floats: NDArray[Any]) -> bool:
@@ -246,12 +234,17 @@ def _past_int64(name: str) -> ValueError:
     )
 
 
+def _too_deep(name: str) -> ValueError:
+    return ValueError(
+        f"{name} is nested more than {MAX_AXES} deep, which is NumPy's limit of axes."
+    )
+
+
 def _masked(name: str) -> TypeError:
     return TypeError(f"{name} is or holds a masked array. Say what its gaps hold, with .filled().")
 
 
-def _no_number(name: str, kind: type) -> TypeError:
-    advice = f" {values.REAL_PART}" if issubclass(kind, (complex, np.complexfloating)) else ""
+def _no_number(name: str, cls: type) -> TypeError:
     return TypeError(
-        f"{name} must hold real numbers, such as integers or float64, got {kind.__name__}.{advice}"
+        f"{name} must hold real numbers, such as integers or float64, {refused_type(cls)}"
     )

@@ -67,7 +67,7 @@ def _check_matrix(shape: Shape, name: str, most_columns: int) -> None:
     if 0 in shape:
         raise ValueError(f"{name} is empty. Give at least one row and one column.")
     if len(shape) != 2:
-        advice = " For rows of polynomials, call ring_lattice()." * (len(shape) == 3)
+        advice = " For rows of polynomials, call ring_lattice()." if len(shape) == 3 else ""
         raise TypeError(
             f"{name} must be a matrix, such as a list of rows [[1, 0], [0, 2]].{advice}"
         )

@@ -15,6 +15,7 @@ import numpy as np
 
 from .._host.caller import warn
 from . import notation, values
+from .foreign import is_a
 from .notation import FORMS, out_of_range
 
 Number: TypeAlias = SupportsFloat | str
@@ -61,7 +62,7 @@ def square(value: Any, name: str) -> Fraction:
     """The exact square of a positive width, which may also be a formula such as "2^41.5"."""
     if isinstance(value, Root):
         return value.square
-    if hasattr(value, "pyobject"):  # in Sage, sqrt(10) and 2^(83/2) are symbolic expressions
+    if is_a(value, "sage.Expression"):  # such as sqrt(10) and 2^(83/2)
         value = str(value)
         if "." in value:
             raise TypeError(
@@ -151,7 +152,7 @@ def brief(number: Fraction | int | Root) -> str:
     """Like `show`, but abridged to fit a message."""
     if isinstance(number, Root):
         return f"sqrt({brief(number.square)})"
-    sign, size = "-" * (number < 0), abs(Fraction(number))
+    sign, size = _minus(number), abs(Fraction(number))
     if max(size.numerator.bit_length(), size.denominator.bit_length()) <= MAX_BITS + 1:
         text = show(size)
         if text.isdigit() and len(figures := text.rstrip("0")) < len(text) - 8:
@@ -181,7 +182,7 @@ def rough(number: Fraction | int) -> str:
     if _is_plain(number):
         return brief(number)
     size = math.log2(abs(number.numerator)) - math.log2(number.denominator)
-    return f"about {'-' * (number < 0)}2^{round(size)}"
+    return f"about {_minus(number)}2^{round(size)}"
 
 
 def show_bound(bound: Fraction | float, up: bool = True) -> str:
@@ -192,7 +193,11 @@ def show_bound(bound: Fraction | float, up: bool = True) -> str:
     exponent = Fraction(*map(int, context.log2(gmpy2.mpfr(bound, 0, context)).as_integer_ratio()))
     scaled = (math.ceil if up else math.floor)(exponent * 10**4)
     whole, places = divmod(abs(scaled), 10**4)
-    return f"2^{'-' * (scaled < 0)}{whole}" + (f".{places:04}" if places else "")
+    return f"2^{_minus(scaled)}{whole}" + (f".{places:04}" if places else "")
+
+
+def _minus(number: Fraction | int) -> str:
+    return "-" if number < 0 else ""
 
 
 def _is_plain(number: Fraction | int | Root) -> bool:

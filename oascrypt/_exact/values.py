@@ -10,12 +10,11 @@ import numpy as np
 from gmpy2 import mpfr, mpq, mpz
 
 from . import notation
+from .foreign import PARI, POLYNOMIALS, is_a, refused_type
 from .notation import FORMS
 
 # A float of a few bytes can stand for a number that fills the memory.
 _MAX_EXPONENT = 2**24
-
-REAL_PART = "If the imaginary part is only an error of rounding, pass .real."
 
 
 def exact(value: Any, name: str) -> mpq:
@@ -33,11 +32,10 @@ def exact(value: Any, name: str) -> mpq:
     if isinstance(value, Decimal):
         return _decimal(value, name)
     try:
-        return _number(value.pyobject() if hasattr(value, "pyobject") else value, name)
+        return _number(value.pyobject() if is_a(value, "sage.Expression") else value, name)
     except TypeError:
-        advice = f" {REAL_PART}" if isinstance(value, (complex, np.complexfloating)) else ""
         raise TypeError(
-            f"{name} must be a number such as {FORMS}, got {type(value).__name__}.{advice}"
+            f"{name} must be a number such as {FORMS}, {refused_type(type(value))}"
         ) from None
 
 
@@ -54,24 +52,29 @@ def float_bits(value: Any) -> int | None:
         return int(np.finfo(value.dtype).nmant) + 1
     if isinstance(value, np.ndarray):
         return None if value.ndim else float_bits(np.asarray(value)[()])
-    for attribute in ("precision", "prec", "_prec"):  # in gmpy2, Sage and SymPy
-        if (bits := getattr(value, attribute, None)) is not None:
-            bits = int(bits() if callable(bits) else bits)
-            return bits if bits > 0 else None  # SymPy's exact numbers say -1
-    return getattr(getattr(value, "context", None), "prec", None)  # mpmath
+    if is_a(value, "sage.RealNumber", "sage.RealDoubleElement"):
+        return int(value.prec())
+    # Where gmpy2, SymPy and mpmath keep it. SymPy's exact numbers say -1.
+    context = getattr(value, "context", None)
+    for owner, attribute in ((value, "precision"), (value, "_prec"), (context, "prec")):
+        if isinstance(bits := getattr(owner, attribute, None), int):
+            return bits if bits > 0 else None
+    return None
 
 
 def _number(value: Any, name: str) -> mpq:
-    if hasattr(value, "man_exp") and hasattr(value, "rad"):  # python-flint's arb
+    if is_a(value, *PARI, *POLYNOMIALS):  # a galois.Poly has __index__, which packs its digits
+        raise TypeError
+    if is_a(value, "flint.arb"):
         if not (value.is_exact() and value.is_finite()):
             raise ValueError(f"{name} must be one finite number, and not a ball. Pass its .mid().")
         mantissa, exponent = value.man_exp()
         return _scaled(mantissa, exponent, name)
     if float_bits(value) is not None:
         return _float(value, name)
-    if hasattr(value, "as_integer_ratio"):
+    if hasattr(type(value), "as_integer_ratio"):
         return mpq(*map(int, value.as_integer_ratio()))
-    if hasattr(value, "p") and hasattr(value, "q"):  # the rationals of python-flint and SymPy
+    if is_a(value, "flint.fmpq", "sympy.Rational"):
         return mpq(int(value.p), int(value.q))
     return mpq(int(value) if isinstance(value, np.bool_) else operator.index(value))
 
@@ -84,7 +87,7 @@ def _float(value: Any, name: str) -> mpq:
     if isinstance(value, mpfr):
         mantissa, exponent = value.as_mantissa_exp()
         return _scaled(mantissa, exponent, name)
-    if hasattr(value, "sign_mantissa_exponent"):  # Sage
+    if is_a(value, "sage"):
         sign, mantissa, exponent = value.sign_mantissa_exponent()
         return _scaled(sign * mantissa, exponent, name)
     if hasattr(value, "as_integer_ratio") and not hasattr(value, "_mpf_"):

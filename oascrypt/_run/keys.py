@@ -6,10 +6,18 @@ from typing import SupportsIndex, TypeAlias
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
+from .._exact.foreign import is_a
+
 Seed: TypeAlias = bytes | bytearray | memoryview | SupportsIndex | None
 
 _LABEL = b"oascrypt stream 1"  # for every sampler: the digest tells the formats apart
 _LEAST_KEY_BYTES = 16
+_TO_BYTES = {
+    "builtins.str": " For text, write seed.encode().",
+    "numpy.SeedSequence": ' Write seed.generate_state(8).astype("<u4").tobytes().',
+    "numpy.Generator": " Draw a seed from it, with seed.bytes(32).",
+    "numpy.RandomState": " Draw a seed from it, with seed.bytes(32).",
+}
 
 
 def seed_material(seed: Seed) -> bytes | None:
@@ -25,7 +33,7 @@ def seed_material(seed: Seed) -> bytes | None:
             raise TypeError
         number = operator.index(seed)
     except TypeError:
-        advice = " For text, write seed.encode()." if isinstance(seed, str) else ""
+        advice = next((text for cls, text in _TO_BYTES.items() if is_a(seed, cls)), "")
         raise TypeError(
             f"seed must be bytes or a non-negative int, got {type(seed).__name__}.{advice}"
         ) from None
@@ -46,9 +54,12 @@ def child_key(key: bytes, index: int) -> bytes:
 def derive_root(key: bytes | bytearray | memoryview, digest: bytes) -> bytes:
     """What `derive` makes of its key. It is unrelated to the stream of the same bytes as a seed."""
     if not isinstance(key, (bytes, bytearray, memoryview)):
-        raise TypeError(
-            f"key must be bytes, got {type(key).__name__}. It comes first: derive(key, center)."
+        advice = (
+            "Decode hexadecimal text with bytes.fromhex(key). Encode other text: key.encode()."
+            if isinstance(key, str)
+            else "It comes first, before the centre or the syndrome."
         )
+        raise TypeError(f"key must be bytes, got {type(key).__name__}. {advice}")
     if len(material := bytes(key)) < _LEAST_KEY_BYTES:
         raise ValueError(
             f"key must be at least {_LEAST_KEY_BYTES} bytes. Make it once, with "

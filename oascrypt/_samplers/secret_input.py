@@ -7,16 +7,22 @@ from numpy.typing import NDArray
 
 from .._encode.limbs import double_bits
 from .._exact import values
-from .._exact.arrays import Shape, UnreadableError, exact_entry, gather
+from .._exact.arrays import PolynomialError, Shape, UnreadableError, exact_entry, gather
+from .._exact.padding import as_coefficients
 from .._run import _core
 from .output import empty, read_whole
 
-_ALL = 2**64 - 1
+_ALL = 2**64 - 1  # every bit of a word
+_MOST_AXES = 64
+# The arguments that may hold floats, and what each takes in place of a fraction.
 _INSTEAD = {"center": "Pass integers, with denominator= for fractions.", "sigma": "Pass float64."}
 
 
-def secret_array(given: Any, name: str) -> NDArray[Any]:
-    """An array of float64, integers or bools. No error here shows an entry."""
+def secret_array(given: Any, name: str, degree: int | None = None) -> NDArray[Any]:
+    """An array of float64, integers or bools. No error here shows an entry.
+
+    Polynomials add a last axis. Those that know no modulus need its length, as `degree`.
+    """
 
     def check(shape: Shape) -> None:
         if not isinstance(given, np.ndarray) or given.dtype.kind not in "biuf":
@@ -24,13 +30,19 @@ def secret_array(given: Any, name: str) -> NDArray[Any]:
 
     array = np.array(given) if type(given) is float else given
     if type(array) is not np.ndarray or array.dtype.kind not in "biuf":
-        array = gather(given, name, check, lift=True)
+        if degree is not None:
+            given = as_coefficients(given, name, degree)
+        try:
+            array = gather(given, name, check, lift=True)
+        except PolynomialError:  # which is rare, so a long list is not searched beforehand
+            array = gather(as_coefficients(given, name), name, check, lift=True)
     if array.dtype.kind == "O":
         return _from_python(array.ravel().tolist(), name).reshape(array.shape)
     dtype = array.dtype
     if not dtype.isnative or not (dtype.kind in "iub" or dtype == np.float64):
+        wanted = "float64 or integers" if name in _INSTEAD else "integers"
         raise TypeError(
-            f"{name} must hold float64 or integers in this machine's byte order, got {dtype}. "
+            f"{name} must hold {wanted} in this machine's byte order, got {dtype}. "
             "A cast by NumPy may take a time that depends on the values, so oascrypt makes none."
         )
     return array
@@ -48,6 +60,8 @@ def read_denominator(denominator: Any, centres: NDArray[Any]) -> int:
 def entries(array: NDArray[Any], shape: tuple[int, ...] | None = None) -> _core.Entries:
     """The entries in order, repeated to fill `shape`."""
     spread = array if shape is None or shape == array.shape else np.broadcast_to(array, shape)
+    if spread.ndim == _MOST_AXES:  # the core takes one axis fewer than NumPy 2 does
+        spread = spread.squeeze() if spread.size else spread.reshape(0)
     return _core.Entries(spread, array.dtype.kind == "i")
 
 
@@ -80,13 +94,15 @@ def _all_within(array: NDArray[Any], mask: int, low: int, high: int) -> bool:
 
 def _from_python(numbers: list[Any], name: str) -> NDArray[Any]:
     """Python numbers are outside the timing promise, but must not be rounded on the way in."""
-    kinds = {type(x): x for x in numbers}
+    one_of_each_type = {type(x): x for x in numbers}
     read = [x if type(x) in (int, float) else _plain(x, name) for x in numbers]
     exact = [x for x in read if type(x) is not float]
     low, high = min(exact, default=0), max(exact, default=0)
     if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
         raise ValueError(f"{name} holds a number that is too large.")
-    if not any(map(values.float_bits, kinds.values())) and all(x.denominator == 1 for x in exact):
+    if not any(map(values.float_bits, one_of_each_type.values())) and all(
+        x.denominator == 1 for x in exact
+    ):
         return np.array(list(map(int, exact)), np.int64 if high < 2**63 else np.uint64)
     if any(_double(x) != x for x in exact):
         advice = _INSTEAD.get(name, "Pass integers.")
