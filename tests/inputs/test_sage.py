@@ -1,8 +1,6 @@
-"""Arguments as Sage's preparser makes them.
+"""Arguments as Sage's preparser makes them. These need passagemath-symbolics."""
 
-These need passagemath-modules and passagemath-repl, and a few need passagemath-symbolics.
-"""
-
+import re
 from fractions import Fraction
 
 import gmpy2
@@ -12,7 +10,20 @@ import oascrypt
 from oascrypt._exact import numbers
 
 sage = pytest.importorskip("sage.all__sagemath_modules")
-preparse = pytest.importorskip("sage.repl.preparse").preparse
+
+LITERAL = re.compile(r"""("[^"]*"|'[^']*')|(?<![\w.])(\d+(\.\d*|e-?\d+)?)|\^""")
+
+
+def preparse(line):
+    """What Sage's prompt does to these lines. Its own preparser would bring in all of Jupyter."""
+
+    def rewritten(match):
+        text, number, decimals = match.groups()
+        if number:
+            return f"RealNumber('{number}')" if decimals else f"Integer({number})"
+        return text or "**"
+
+    return LITERAL.sub(rewritten, line)
 
 
 def in_python(line):

@@ -70,6 +70,7 @@ FUNCTIONS = {
     targets.HalfGaussian: {"sigma": 1},
     targets.Hypergeometric: {"population": 5, "successes": 2, "draws": 2},
     targets.RoundedGaussian: {"sigma": 1},
+    targets.TruncatedGaussian: {"sigma": 1, "limit": 3},
     ddg.exact_precision: {"target": [1, 3]},
     ddg.expected_bits: {"table": TABLE},
     ddg.probability_matrix: {"table": TABLE},
