@@ -2,7 +2,6 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sized
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -12,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._exact import numbers, values
-from .._exact.arrays import MAX_AXES, UnreadableError
+from .._exact.containers import MAX_AXES, UnreadableError, first_items
 from .._run import _core
 from .._run.engine import Engine
 
 _WORD = 2**64  # the greatest modulus that the core reduces by
+_MAX_MODULI = 2**20  # far past any use, so that an endless iterator is refused
 _MAX_ENTRIES = 2**48  # no address space holds more
 
 
@@ -156,12 +156,13 @@ def read_whole(value: Any, name: str, least: int | None = None, most: int | None
 def read_modulus(modulus: Any) -> int | tuple[int, ...] | None:
     if modulus is None:
         return None
-    listed = isinstance(modulus, (Iterable, Sized)) and not isinstance(modulus, (str, bytes))
-    if not listed or hasattr(modulus, "as_integer_ratio") or getattr(modulus, "ndim", 1) == 0:
-        return read_whole(modulus, "modulus", 2)
     if getattr(modulus, "ndim", 1) > 1:
         raise UnreadableError("modulus must be an int or a list of ints, and not a matrix.")
-    moduli = tuple(read_whole(q, "modulus") for q in modulus)
+    if (listed := first_items(modulus, _MAX_MODULI + 1, "modulus")) is None:
+        return read_whole(modulus, "modulus", 2)
+    if len(listed) > _MAX_MODULI:
+        raise ValueError("modulus has more than the limit of 2^20 entries.")
+    moduli = tuple(read_whole(q, "modulus") for q in listed)
     if not moduli:
         raise ValueError("modulus is an empty list. Give at least one, or None.")
     if min(moduli) < 2:

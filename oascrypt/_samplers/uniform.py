@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .._encode.packing import Form
 from .._exact import numbers
+from .._exact.containers import first_items
 from .._exact.numbers import Number
 from .._plans.fixed.uniform import (
     placing_plan,
@@ -262,14 +263,12 @@ def _read_end(value: Any, name: str) -> int:
 
 def _read_moduli(moduli: Any) -> tuple[int, ...]:
     """Their order is that of the rows, so a set or a mapping will not do."""
-    is_row = isinstance(moduli, Iterable) and getattr(moduli, "ndim", 1) == 1
-    is_other = isinstance(moduli, (str, bytes, bytearray, Set, Mapping))
-    if not is_row or is_other or hasattr(moduli, "as_integer_ratio"):
+    is_other = isinstance(moduli, (bytearray, Set, Mapping)) or getattr(moduli, "ndim", 1) != 1
+    if is_other or (listed := first_items(moduli, _MAX_MODULI + 1, "moduli")) is None:
         raise TypeError(
             f"moduli must be a list of ints, got {type(moduli).__name__}. For one modulus, call "
             "uniform(q)."
         )
-    listed = list(islice(moduli, _MAX_MODULI + 1))
     if not 0 < len(listed) <= _MAX_MODULI:
         problem = f"has more than the limit of {_MAX_MODULI} entries" if listed else "is empty"
         raise ValueError(f"moduli {problem}.")

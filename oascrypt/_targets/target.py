@@ -5,10 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any, Protocol, TypeAlias, cast
 
 from .._exact import numbers
+from .._exact.containers import first_items
 from .._exact.interval import Arithmetic, Interval
 from .._host.caller import first_warning_only
 
@@ -183,11 +184,13 @@ def as_target(target: TargetLike) -> Target:
             if x == y:
                 raise ValueError(f"outcome {numbers.digits(x)} is given twice.")
         return Weights(pairs)
-    if isinstance(target, (str, bytes, Set)) or not isinstance(target, Iterable):
+    if (
+        isinstance(target, Set)
+        or (weights := first_items(target, MAX_OUTCOMES + 1, "target")) is None
+    ):
         raise TypeError(
             "target must be a sequence of weights, a mapping from integer to weight, "
             f"or one of oascrypt.targets, got {type(target).__name__}."
         )
-    weights = list(islice(target, MAX_OUTCOMES + 1))
     check_outcomes(len(weights), "the target")
     return Weights(enumerate(weights))
