@@ -61,6 +61,8 @@ def _show_sampler(options: Namespace, flag: str) -> None:
     if options.plot:
         raise ValueError(f"--plot draws the tables of a target, and does not go with {flag}.")
     sampler = kind.build(parameters)
+    if kind.draw and parameters.keys() - kind.keys:  # such as a centre, which it may refuse
+        kind.draw(sampler, 1, parameters)
     if options.json:
         _write(options, [json.dumps(reports.sampler_json(kind, sampler, parameters), indent=1)], [])
     else:

@@ -5,19 +5,20 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from .._exact import numbers
 from .._kat import version1, version2
 from .._kat.compare import printable
 from .._kat.generate import document_for, gaps_of
 from .._kat.port import port_cases, port_difference
 from .._kat.verify import check_files
+from .._kinds.fields import as_plain_data
 from .._kinds.target import TARGET
 from .._readers.text import MAX_BYTES
 from .._run.kernels import available_kernels
 from .._samplers.sampler import check_engine
 from .._writers.atomic import writing
 from . import flags
-from .kinds import add_kinds, given_kind
+from .kinds import add_kinds, given_kind, listed
+from .repeats import warn
 
 
 def register(commands: Any) -> None:
@@ -117,14 +118,13 @@ def generate(options: Namespace) -> None:
     """write vectors for your own parameters
 
     The cases probe every entry of every table, or else a warning gives the share that they do.
-    The file holds the seed (default 0) and its key, so never use a secret one.
+    The file holds the seed (default 0) and its key, so never use a secret one. A file made from
+    a secret basis holds that secret.
     """
     kind, parameters = given_kind(options)
-    for key in {"weights", "table"} & parameters.keys():
-        parameters[key] = {str(x): numbers.show(number) for x, number in parameters[key].items()}
     seed, modulus = flags.given_seed(options), flags.given_modulus(options)
     if kind is TARGET and "streamVersion" not in parameters:
-        group = version1.group_for(parameters, options.constant_time, seed, modulus)
+        group = version1.group_for(as_plain_data(parameters), options.constant_time, seed, modulus)
     else:
         check_engine(options.constant_time, 2)
         group = version2.group_for(kind.name, parameters, seed, modulus)
@@ -134,7 +134,9 @@ def generate(options: Namespace) -> None:
     with writing(options.output) as file:
         file.write(text.encode())
     for gap in gaps_of(group):
-        print(
-            f"oascrypt: warning: the tables are too large to cover. The file has {gap}.",
-            file=sys.stderr,
+        warn(f"the tables are too large to cover. The file has {gap}.")
+    if secrets := [key for key in kind.secret_keys if key in parameters]:
+        warn(
+            f"these vectors hold the {listed(secrets)} in the clear. If that is a secret, so is "
+            "the file: keep it out of repositories and CI logs, or make it from a key for tests."
         )

@@ -43,23 +43,33 @@ def given_kind(options: Namespace) -> tuple[Kind, dict[str, Any]]:
     shared = flags.given_parameters(options)
     if flag is None:
         return TARGET, shared
-    allowed = {"tvBound", *WIDTH_KEYS} if flag.widths else {"tvBound"}
-    if shared.keys() - allowed or not getattr(options, "constant_time", True):
+    if shared.keys() - {"tvBound", *_target_keys(flag)} or not getattr(
+        options, "constant_time", True
+    ):
         other = "other " if flag.widths else ""
         raise ValueError(
             f"{flag.name} takes {listed(['--tv-bound', *_companions(flag)])}, and no {other}flag "
             "for a target, a table, an engine or a stream version."
         )
-    parameters = flag.read(_value(options, flag.name))
+    text = _value(options, flag.name)
+    parameters = {} if text is None else flag.read(text)
     for option in flag.options:
         if (value := _value(options, option.name)) is not None:
             parameters[option.key] = option.read(value) if option.metavar else value
-    return _FLAGS[flag], parameters | shared
+    kind, parameters = _FLAGS[flag], parameters | shared
+    if flag.resolve:
+        name, parameters = flag.resolve(parameters)
+        kind = KINDS[name]
+    if reason := kind.unavailable():
+        raise ValueError(reason)
+    return kind, parameters
 
 
 def named_flag(options: Namespace) -> Flag | None:
     """The flag that names a sampler, or None for a target. Refuses any that goes with another."""
-    flag = next((flag for flag in _FLAGS if _value(options, flag.name) is not None), None)
+    names = [(flag.name, flag) for flag in _FLAGS]
+    names += [(option.name, flag) for flag in _FLAGS for option in flag.options if option.enough]
+    flag = next((flag for name, flag in names if _value(options, name) is not None), None)
     allowed = _companions(flag) if flag else ["--modulus"]
     for name in (*(option.name for option in _OPTIONS), "--modulus"):
         if _value(options, name) is not None and name not in allowed:
@@ -74,10 +84,15 @@ def listed(names: list[str] | tuple[str, ...], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
+def _target_keys(flag: Flag) -> list[str]:
+    """The flags of a target that also go with this one."""
+    return [*(WIDTH_KEYS if flag.widths else ()), *(["center"] if flag.centre else ())]
+
+
 def _companions(flag: Flag) -> list[str]:
-    widths = [f"--{key}" for key in WIDTH_KEYS] if flag.widths else []
+    shared = [f"--{key}" for key in _target_keys(flag)]
     modulus = ["--modulus"] if flag.modulus else []
-    return [*widths, *(option.name for option in flag.options), *modulus]
+    return [*shared, *(option.name for option in flag.options), *modulus]
 
 
 def _value(options: Namespace, name: str) -> Any:

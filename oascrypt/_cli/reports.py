@@ -9,6 +9,7 @@ from typing import Any
 from .._encode.matrix import expected_bits
 from .._encode.packing import Packed, pack_noise
 from .._exact import numbers
+from .._kinds.fields import as_plain_data
 from .._kinds.kind import Kind, Report
 from .._plans.certificate import Certificate
 from .._plans.fixed.parts import Bits, Split
@@ -121,6 +122,7 @@ def sampler_summary(kind: Kind, sampler: Any) -> list[str]:
 
 def sampler_json(kind: Kind, sampler: Any, parameters: Parameters) -> dict[str, Any]:
     proved, report = sampler.certificate, kind.report(sampler)
+    public = {k: v for k, v in kind.of_design(parameters).items() if k not in kind.secret_keys}
     others: dict[str, Fraction] = defaultdict(Fraction)
     for cause, error in proved.other_errors:
         others[cause] += error
@@ -133,7 +135,7 @@ def sampler_json(kind: Kind, sampler: Any, parameters: Parameters) -> dict[str, 
         "format": _FORMAT,
         "version": _TYPED,
         "type": kind.name,
-        "parameters": parameters,
+        "parameters": as_plain_data(public),
         "target": proved.target,
         "certificate": _certificate_fields(proved) | more,
         **report.fields,

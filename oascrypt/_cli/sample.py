@@ -45,21 +45,23 @@ def register(commands: Any) -> None:
 def run(options: Namespace) -> None:
     """draw samples, as text or as a NumPy file
 
-    Text has one sample a line: a number, a vector's entries, or the residues for each modulus in
-    turn. A NumPy file has the shape that Python's sample(N) gives. Writing text is not constant
-    time.
+    Text has one sample a line: a number, the entries of a vector or a lattice point, or the
+    residues for each modulus in turn. A NumPy file has the shape that Python's sample(N) gives.
+    Writing text is not constant time.
+
+    Never use one --seed of a lattice at two centres: the two points give away rows of its basis.
     """
     count = numbers.integer(options.count, "-n", 0, 2**62)
     seed, modulus = flags.given_seed(options), flags.given_modulus(options)
     named_npy = (options.output or "").lower().endswith(".npy")
     binary = options.format == "npy" or (options.format is None and named_npy)
-    kind, given = given_kind(options)
+    kind, parameters = given_kind(options)
     if kind is TARGET:
-        sampler = Sampler._of(recipe_of(given), seed, options.constant_time)
+        sampler = Sampler._of(recipe_of(parameters), seed, options.constant_time)
     else:
-        sampler = kind.build(given, seed)
+        sampler = kind.build(parameters, seed)
     dtype = options.dtype or flags.default_dtype(sampler.certificate.support, modulus)
-    if binary and dtype is object:
+    if binary and dtype is object and not kind.draw:
         raise ValueError(
             "these samples do not fit int64. Give a --modulus of at most 2^64, or --format text."
         )
@@ -69,7 +71,7 @@ def run(options: Namespace) -> None:
             return sampler.sample(size, dtype=dtype, modulus=modulus)
         if options.dtype not in (None, "int64"):
             raise ValueError("this sampler's results are int64. Leave --dtype out.")
-        return kind.draw(sampler, size, given)
+        return kind.draw(sampler, size, parameters)
 
     empty = draw(0)  # refuses before anything is written
     axis = empty.shape.index(0)  # along which the samples lie: after any moduli, before any entries

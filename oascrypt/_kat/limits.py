@@ -10,11 +10,14 @@ from .._constants import BLOCK
 from .._exact import numbers
 from .._kinds.fields import count_of
 from .._kinds.kind import Case
+from .._plans.fixed.parts import Terms
 from .._readers.strict_json import items
 
 MAX_LENGTH = 2**27  # of a case's random bytes
 MAX_CHILD = 2**10
 MAX_GENERATIONS = 64
+# For all the terms of a group together: about what one table may have by itself.
+_MAX_SPAN_BITS, _MAX_LEVELS = 2**14, 2**16
 
 # A case that asks for more samples than it holds has a wrong answer, as when a block's size has
 # changed. Past this factor it is not run.
@@ -35,6 +38,16 @@ def check_work(case: Case, samples: int, entries: int = 1) -> None:
             f"the case asks for at least {asked} integers, and holds only {held}: its samples are "
             "too few."
         )
+
+
+def check_terms(terms: Terms, constant_time: bool) -> None:
+    """A few characters can write a table whose values lie far apart, or whose tree is deep."""
+    spans = (table._support[1] - table._support[0] for _, table in terms)
+    if sum(span.bit_length() for span in spans) > _MAX_SPAN_BITS:
+        raise ValueError("the ranges of the terms' values take more than the limit of 2^14 bits.")
+    tables = {table._normal_form() for _, table in terms}
+    if not constant_time and sum(table.precision for table in tables) > _MAX_LEVELS:
+        raise ValueError("the tables' trees have more than the limit of 2^16 levels in all.")
 
 
 def samples_asked(case: Case, block_bytes: int, block_samples: int) -> int:

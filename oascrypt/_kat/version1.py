@@ -102,6 +102,7 @@ class Group:
     def _design(self, case: dict[str, Any], kernel: str) -> TableDesign:
         key = numbers.flag(case["constantTime"], "constantTime"), kernel
         if key not in self._designs:
+            limits.check_terms(self._terms, key[0])
             self._designs[key] = TableDesign(exact_recipe(self._terms), *key)
         return self._designs[key]
 

@@ -6,6 +6,7 @@ Later versions only add types, fields and stages, so the same code serves them.
 from collections.abc import Iterator
 from typing import Any
 
+from .._kinds.fields import as_plain_data
 from .._kinds.kind import Kind
 from .._kinds.probes import probes_for
 from .._kinds.table import KINDS
@@ -31,12 +32,18 @@ def group_for(
 ) -> dict[str, Any]:
     """One group of cases that pin every stage of one sampler."""
     kind = KINDS[name]
-    design = kind.design(parameters, chosen_kernel())
+    of_design = as_plain_data(kind.of_design(parameters))
+    of_call = {key: value for key, value in parameters.items() if key not in kind.keys}
+    if of_call and not kind.cases.from_flags:
+        raise ValueError(
+            f"--{min(of_call)} does not go with kat generate, which has its own cases."
+        )
+    design = kind.design(of_design, chosen_kernel())
     if modulus is not None and "modulus" not in kind.cases.fields:
         raise ValueError(f"--modulus does not go with a {name}.")
     first = {"comment": "parameters to plan and certificate", "flags": [], "stage": "design"}
     tests = [first | {"result": "valid"} | stages.design_answers(design.certificate)]
-    for stage, comment, flags, inputs in _inputs(kind, design, seed, modulus):
+    for stage, comment, flags, inputs in _inputs(kind, design, seed, modulus, of_call):
         valid = "names" not in inputs
         case = {"comment": comment, "flags": flags, "stage": stage}
         case |= {"result": "valid" if valid else "invalid"} | inputs | cases.modulus_field(modulus)
@@ -45,7 +52,7 @@ def group_for(
         "type": name,
         "source": {"name": "oascrypt", "version": __version__},
         "comment": design.certificate.target,
-        "parameters": parameters,
+        "parameters": of_design,
         "plan": kind.plan(design),
         "tests": tests,
     }
@@ -72,7 +79,7 @@ def versions_of_names(group: dict[str, Any]) -> dict[str, int]:
 
 
 def _inputs(
-    kind: Kind, design: Design, seed: bytes | int | None, modulus: Any
+    kind: Kind, design: Design, seed: bytes | int | None, modulus: Any, of_call: Parameters
 ) -> Iterator[tuple[str, str, list[str], dict[str, Any]]]:
     yield from (("transform", *inputs) for inputs in kind.cases.transforms(design))
     core = design.engine.core
@@ -85,6 +92,9 @@ def _inputs(
     ):
         place = {"seed": cases.seed_field(seed), "spawn": spawn, "startBit": start}
         yield "stream", comment, flags, place | kind.cases.stream(design)
+    if of_call and kind.cases.from_flags:
+        place = {"seed": cases.seed_field(seed), "spawn": [], "startBit": 0}
+        yield "stream", "the inputs that were given", [], place | kind.cases.from_flags(of_call)
     if kind.cases.derivations:
         yield from (("derive", *inputs) for inputs in kind.cases.derivations(design))
     if kind.cases.probes:

@@ -2,12 +2,14 @@
 
 import hashlib
 import struct
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._exact import numbers
+from .._readers.parameters import Parameters
 from .._readers.strict_json import items, portable
 from .._samplers.keyed import Keyed
 from .._samplers.output import fitting_dtype, read_modulus
@@ -41,6 +43,23 @@ def hex_bytes(text: Any, name: str) -> bytes:
 
 def listed(samples: list[Any]) -> list[Any]:
     return [listed(x) if isinstance(x, list) else portable(x) for x in samples]
+
+
+def as_plain_data(parameters: Parameters) -> dict[str, Any]:
+    """With the arrays and tables that were read from files written as JSON holds them."""
+
+    def exact(entry: Any) -> Any:
+        if isinstance(entry, list):
+            return list(map(exact, entry))
+        number = Fraction(entry)  # a float in an array means its binary value
+        return portable(number.numerator) if number.denominator == 1 else str(number)
+
+    plain = {
+        k: exact(v.tolist()) if isinstance(v, np.ndarray) else v for k, v in parameters.items()
+    }
+    for key in plain.keys() & {"weights", "table"}:
+        plain[key] = {str(x): numbers.show(number) for x, number in plain[key].items()}
+    return plain
 
 
 def doubles(texts: Any, name: str) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from .._plans.fixed.parts import Noise
 from .._readers.parameters import DEFAULT_BUDGET, Parameters
 from .._run.engine import Engine
 from .._run.kernels import chosen_kernel
-from .._run.keys import Seed
+from .._run.keys import Seed, seed_material
 from .._samplers.keyed import Keyed
 from .subjects import Subject
 
@@ -30,6 +30,7 @@ class Option:
     help: str
     metavar: str | None = None  # without one, it is a switch that sets the parameter to true
     read: Callable[[str], Any] = str
+    enough: bool = False  # whether it names the sampler by itself, with its flag left out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +45,10 @@ class Flag:
     why_not: str = ""  # why the other commands of `EVERY_USE` cannot take it
     options: tuple[Option, ...] = ()  # the flags that go with it, beside --tv-bound
     widths: bool = False  # whether --sigma, --s and --variance go with it
+    centre: bool = False  # whether --center does, whose text is then the parameter "center"
     modulus: bool = False  # and whether --modulus does
+    # From what all the flags gave, to the name of the kind that they mean and its parameters.
+    resolve: Callable[[dict[str, Any]], tuple[str, dict[str, Any]]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +74,8 @@ class Cases:
     run: Callable[[Any, Case, bytes | None], Any]  # the samples, from these bytes or the stream
     transforms: Callable[[Any], Inputs]  # makes the cases for `transform`
     stream: Callable[[Any], dict[str, Any]]  # makes the inputs of those for the stream
+    # Makes those of one more, from parameters that belong to a call, such as a centre.
+    from_flags: Callable[[Parameters], dict[str, Any]] | None = None
     probes: Callable[[Any, int], Inputs] | None = None
     noises: Callable[[Any], Iterable[Noises]] | None = None
     bytes_only: bool = False  # whether `transform` takes nothing else, so that `--run` can serve it
@@ -99,6 +105,7 @@ class Kind:
     function: str  # that makes it in Python
     sampler: type[Keyed]
     keys: tuple[str, ...]  # of its parameters
+    secret_keys: tuple[str, ...] = ()  # the parameters that no report shows
     design: Callable[[Parameters, str], Any]  # from those and a kernel
     plan: Callable[[Any], dict[str, Any]]  # what a port needs to know of that design
     cases: Cases
@@ -116,7 +123,13 @@ class Kind:
     unavailable: Callable[[], str | None] = lambda: None  # why this installation cannot make one
 
     def build(self, parameters: Parameters, seed: Seed = None) -> Any:
-        return self.sampler._start(self.design(parameters, chosen_kernel()), seed)
+        seed_material(seed)  # a bad seed is refused before a long set-up
+        design = self.design(self.of_design(parameters), chosen_kernel())
+        return self.sampler._start(design, seed)
+
+    def of_design(self, parameters: Parameters) -> dict[str, Any]:
+        """Without what flags gave for a call, such as a centre."""
+        return {key: value for key, value in parameters.items() if key in self.keys}
 
 
 def budget_of(parameters: Parameters) -> Any:

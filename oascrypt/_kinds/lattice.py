@@ -5,16 +5,18 @@ from functools import partial
 from typing import Any
 
 from .._exact.balls import require_flint
+from .._host.progress import showing
 from .._readers.parameters import Parameters
 from .._readers.strict_json import portable
 from .._samplers.lattice import LatticeDesign, LatticeSampler, RingDesign, lattice_design
 from .._writers.export import noise_fields
 from . import builtin_bases, subjects
-from .kind import RELATIVE_BOUND, WIDTH_KEYS, Flag, Kind, budget_of
-from .lattice_cases import LATTICE_CASES
+from .kind import RELATIVE_BOUND, WIDTH_KEYS, Flag, Kind, Report, budget_of
+from .lattice_cases import LATTICE_CASES, noises_of
+from .lattice_flags import BASIS, draw_points
 from .subjects import Draw, Subject
 
-NO_BASIS = "a lattice needs your secret basis, and the built-in one is only for timing"
+NO_BASIS = "the built-in basis is only for timing, so give your own with --basis FILE"
 
 _CENTRE_BITS = 32  # which the built-in lattices accept
 
@@ -47,6 +49,21 @@ def shared_plan(design: LatticeDesign | RingDesign) -> dict[str, Any]:
         "fractionLimbs": design.sizes.fraction_limbs,
         "centerBits": design.centre_bits,
     }
+
+
+def _design(parameters: Parameters, kernel: str) -> LatticeDesign:
+    with showing(None, "lattice set-up"):
+        return lattice_design(**lattice_arguments(parameters), kernel=kernel)
+
+
+def lattice_report(lattice: LatticeSampler) -> Report:
+    design = lattice._design
+    return Report(
+        unit="point",
+        noises=tuple(noises_of(design).named.values()),
+        lines=(f"centre    each entry must be under 2^{design.centre_bits} in size",),
+        fields={"centerBits": design.centre_bits},
+    )
 
 
 def _plan(design: LatticeDesign) -> dict[str, Any]:
@@ -89,12 +106,12 @@ LATTICE = Kind(
     function="lattice",
     sampler=LatticeSampler,
     keys=("basis", *WIDTH_KEYS, "covariance", "tvBound", "relativeBound"),
-    design=lambda parameters, kernel: lattice_design(
-        **lattice_arguments(parameters), kernel=kernel
-    ),
+    secret_keys=("basis", "covariance", "center"),
+    design=_design,
     plan=_plan,
     cases=LATTICE_CASES,
     flags=(
+        BASIS,
         Flag(
             name="--lattice",
             metavar="RANK",
@@ -107,6 +124,8 @@ LATTICE = Kind(
     ),
     subjects=lattice_subjects,
     timed_calls=10_000,
+    report=lattice_report,
+    draw=draw_points,
     since={"variance": 3, "denominator": 3, "secret": 3},
     version_for=_version_for,
     unavailable=_unavailable,

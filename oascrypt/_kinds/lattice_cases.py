@@ -13,16 +13,18 @@ from .._exact import numbers
 from .._readers.strict_json import items, portable
 from .._run import keys
 from .._samplers.lattice import LatticeDesign, LatticeSampler
+from .._samplers.lattice.design import PointDesign
 from .._samplers.lattice.ring import RingDesign
 from .fields import doubles, hex_bytes, listed, pattern, written
 from .kind import Case, Cases, Inputs, Noises
+from .lattice_flags import centre_fields
 
 Design = LatticeDesign | RingDesign
 
 _PATTERN_BYTES = 127
 
 
-def noises_of(design: Design, prefix: str = "") -> Noises:
+def noises_of(design: PointDesign, prefix: str = "") -> Noises:
     """A step's centre depends on the steps before it, so these have a stage of their own."""
     named = {f"{prefix}y": design.noise.y.noise, f"{prefix}x": design.noise.second.x.noise}
     return Noises(engine=design.engine, named=named)
@@ -149,6 +151,7 @@ LATTICE_CASES = Cases(
     run=_run,
     transforms=_transforms,
     stream=_stream,
+    from_flags=centre_fields,
     derivations=_derivations,
     derive=_derive,
     noises=lambda design: [noises_of(design)],

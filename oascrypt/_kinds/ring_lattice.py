@@ -3,6 +3,8 @@
 import hashlib
 from typing import Any
 
+from .._host.progress import showing
+from .._readers.parameters import Parameters
 from .._samplers.lattice import LatticeSampler, RingDesign, ring_design
 from . import builtin_bases
 from .fields import listed
@@ -11,6 +13,11 @@ from .lattice import LATTICE, NO_BASIS, lattice_arguments, lattice_subjects, sha
 from .lattice_cases import LATTICE_CASES
 
 _HASHED_DEGREE = 64  # from here on, a plan has the hash of its tables in place of them
+
+
+def _design(parameters: Parameters, kernel: str) -> RingDesign:
+    with showing(None, "ring lattice set-up"):
+        return ring_design(**lattice_arguments(parameters), kernel=kernel)
 
 
 def _plan(design: RingDesign) -> dict[str, Any]:
@@ -27,7 +34,8 @@ RING_LATTICE = Kind(
     function="ring_lattice",
     sampler=LatticeSampler,
     keys=LATTICE.keys,
-    design=lambda parameters, kernel: ring_design(**lattice_arguments(parameters), kernel=kernel),
+    secret_keys=LATTICE.secret_keys,
+    design=_design,
     plan=_plan,
     cases=LATTICE_CASES,
     flags=(
@@ -43,5 +51,7 @@ RING_LATTICE = Kind(
     ),
     subjects=lattice_subjects,
     timed_calls=LATTICE.timed_calls,
+    report=LATTICE.report,
+    draw=LATTICE.draw,
     version=3,
 )
