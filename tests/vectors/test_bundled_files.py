@@ -15,6 +15,11 @@ from oascrypt._kat.version2 import least_version
 
 # Users rely on these answers for good. New cases go in new files.
 RELEASED = {
+    "lattice3_test.json": "22e47b27f538cf3a9e593a6409422e556357c0b28715e9acdfdc5de372571fcf",
+    "probe_test.json": "6fcec824acc253c1eeb88573c0b15a654723f1d4ecfacdb428ffbc99d880ae17",
+    "probe2_test.json": "f1d967636a37b90782120918662adf470379a5e0c346c7d45d330ac27ca15c7a",
+    "ring2_test.json": "007690b20f647c3b5b8cafe9c8d829f20340769ad66bb02d65621f54cf567595",
+    "version4_test.json": "a18f95f5ad102d52363d82bef930e7adeae4811734c97282c6b90602856ae906",
     "general_test.json": "e2c07e6f65328772952d004b7c37188b8711ed32db1bf3364ae585b68f7c835c",
     "narrow_test.json": "f177aae5955acf1c84ce79aa4c7be29ab4fc6173bcd777b61396296514cf1bbe",
     "refusal_test.json": "30e3e87dece500120efd4ac8e56c568383c803cc63fd94af21dd08a6cba32773",
@@ -64,7 +69,7 @@ def test_the_bundled_vectors_are_the_default_and_hold(cli):
 
 
 @pytest.mark.parametrize("name", [name for name in BUNDLED if BUNDLED[name]["version"] > 1])
-def test_a_group_asks_for_version_3_only_if_it_is_new(name):
+def test_a_group_asks_for_a_later_version_only_if_it_is_new(name):
     groups = [group for group in BUNDLED[name]["testGroups"] if "plan" in group]
     assert set(map(least_version, groups)) == {BUNDLED[name]["version"]}
 

@@ -19,7 +19,7 @@ from vector_files import (
 
 from oascrypt import kat
 
-GROUPS = [group for d in BUNDLED.values() if d["version"] == 1 for group in d["testGroups"]]
+GROUPS = [group for d in BUNDLED.values() for group in d["testGroups"] if "type" not in group]
 VALID = [group for group in GROUPS if "terms" in group]
 GAUSSIANS = [g for g in VALID if g["parameters"].keys() <= {"sigma", "s", "center", "tvBound"}]
 
@@ -75,6 +75,7 @@ def test_mpmath_gives_the_vectors_tables_and_certificates(group):
         "--s 300 --center -1/2 --tv-bound 1e-6 --seed-hex 00ff --modulus 17,9223372036854775808",
         "--target binomial:9,0.3 --precision 9 --no-dyadic --no-constant-time --seed 12",
         "--variance 2^4/3 --tv-bound 2^-20 --modulus 18446744073709551616",
+        "--target truncated-gaussian:6 --sigma 3.2 --tv-bound 2^-20 --no-constant-time",
         "--sigma 0.01 --no-constant-time",
         "--weights WEIGHTS --tv-bound 2^-30",
     ],

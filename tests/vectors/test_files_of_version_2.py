@@ -25,7 +25,7 @@ from vector_files import (
 from oascrypt import kat
 
 GROUPS = groups_of("Sampler", "Rounder", "Uniform", "FixedWeight")
-LATER = [g for d in BUNDLED.values() if d["version"] == 3 for g in d["testGroups"] if g in GROUPS]
+LATER = [g for d in BUNDLED.values() if d["version"] >= 3 for g in d["testGroups"] if g in GROUPS]
 
 
 def blocks_of(kind, plan):
@@ -135,6 +135,9 @@ def test_the_plans_of_version_3_follow_from_the_pages(group):
         ("--fixed-weight 20,1:3,-2:4 --seed 9", 2),
         ("--uniform 2^64", 2),
         ("--uniform 2^65", 3),
+        ("--uniform 2^513", 4),
+        ("--uniform 1e30", 4),
+        ("--target truncated-gaussian:19 --sigma 3.2 --tv-bound 2^-30 --stream-version 2", 4),
         ("--uniform-moduli 7,2^64", 3),
     ],
 )

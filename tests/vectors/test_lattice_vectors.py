@@ -58,12 +58,21 @@ def is_allowed(case, plan, shape):
     return inside and centres.shape[1:] == shape and 1 <= int(case.get("denominator", 1)) <= 2**63
 
 
+def assert_the_noises(plan, case):
+    blocks = model_parts.Blocks(*(plan[name] for name in case["noises"]))
+    drawn = blocks.draw(random_of(case), case["length"] // blocks.bytes * blocks.samples)
+    assert list(map(list, zip(*drawn, strict=True))) == integers(case["samples"])
+
+
 def assert_the_cases_hold(group, digest, shape, steps, point):
     """`point` is the model's, from a centre and an iterator of the pairs (Y, X)."""
     plan = group["plan"]
     blocks = model_parts.Blocks(plan["y"], plan["x"])
     assert any("samples" in case for case in group["tests"])
     for case in group["tests"][1:]:
+        if case["stage"] == "noise":
+            assert_the_noises(plan, case)
+            continue
         assert is_allowed(case, plan, shape) == (case["result"] == "valid"), case["tcId"]
         if case["result"] == "invalid":
             continue
