@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from .._exact.numbers import digits
 from .kinds import listed
+from .repeats import LastValue
 
 _HIDDEN = "(not shown: it may be a seed)"
 _ECHO = re.compile(  # the messages of argparse that repeat a value
@@ -28,6 +29,7 @@ class Parser(argparse.ArgumentParser):
         super().__init__(
             **settings, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter
         )
+        self.register("action", None, LastValue)
 
     def error(self, message: str) -> NoReturn:
         message = _ECHO.sub(lambda match: match[1] or match[2], message)
