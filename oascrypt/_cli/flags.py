@@ -41,7 +41,7 @@ def add_target(parser: ArgumentParser) -> None:
     add("--sigma", help="a Gaussian's width: x has weight exp(-(x - center)^2 / (2 sigma^2))")
     add("--s", help="the width as s = sigma * sqrt(2 pi)")
     add("--variance", help="the width as sigma^2")
-    add("--center", help="a Gaussian's centre (default 0)")
+    add("--center", help="a Gaussian's centre (default 0); with --basis, a FILE")
     names = [*parameters.WITH_A_WIDTH, *map(parameters.family_usage, parameters.FAMILIES)]
     add("--target", metavar="NAME", help=f"one of {', '.join(names)} (default gaussian)")
     add(
