@@ -14,7 +14,7 @@ import oascrypt
 Array = NDArray[np.int64]
 
 SIGMA, BOUND, ENTRIES = 2**22, 2**18, 4096
-CALLS = 200
+BLOCKS, CALLS = 3, 200
 
 
 def mask() -> oascrypt.Sampler:
@@ -29,6 +29,17 @@ def masked(entries: int) -> tuple[Array, Array]:
 def decision(entries: int = ENTRIES, bimodal: bool = False) -> Case:
     step = oascrypt.rejection(SIGMA, BOUND, bimodal=bimodal)
     return repeated(partial(step.accept, *masked(entries)), CALLS)
+
+
+def joint_decision() -> Case:
+    step = oascrypt.rejection([SIGMA] * BLOCKS, [BOUND] * BLOCKS)
+    z, v = zip(*(masked(ENTRIES) for _ in range(BLOCKS)), strict=True)
+    return repeated(partial(step.accept, z, v), CALLS)
+
+
+def joint_masks() -> Case:
+    sampler = mask()
+    return repeated(lambda: [sampler.sample(ENTRIES) for _ in range(BLOCKS)], CALLS)
 
 
 def by_hand(dtype: type) -> Case:
@@ -51,6 +62,8 @@ CASES: dict[str, Callable[[], Case]] = {
     "a decision, 4096 entries, bimodal": partial(decision, bimodal=True),
     "a decision, 40960 entries": partial(decision, 10 * ENTRIES),
     "its mask, 4096 entries": lambda: repeated(partial(mask().sample, ENTRIES), CALLS),
+    "a decision, 3 blocks of 4096 entries": joint_decision,
+    "its masks, 3 blocks of 4096 entries": joint_masks,
     "a decision in NumPy and gmpy2, int64": partial(by_hand, np.int64),
     "a decision in NumPy and gmpy2, Python ints": partial(by_hand, object),
 }

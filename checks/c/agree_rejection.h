@@ -57,7 +57,7 @@ static void plain_inner(long_number *x, const int64_t *a, const int64_t *b, size
 static void plain_decay(long_number *x, const oas_rule *rule, const long_number *exponent)
 {
     long_number factor;
-    for (size_t k = 0; k < 64 * OAS_SUM_WORDS; k++)
+    for (size_t k = 0; k < 64 * rule->exponent_words; k++)
         if (exponent->byte[k / 8] >> k % 8 & 1) {
             if (k < rule->bits)
                 long_from(&factor, rule->factors + rule->words * k, rule->words);
@@ -67,20 +67,61 @@ static void plain_decay(long_number *x, const oas_rule *rule, const long_number 
         }
 }
 
-/* The top and the bottom. Returns whether v is too long. */
-static int plain_odds(long_number odds[2], const oas_rule *rule, const int64_t *z, const int64_t *v,
-                      size_t length)
+/* x += weight * y, by doubling, for a y of either sign. */
+static void long_add_times(long_number *x, const uint64_t *weight, size_t words, long_number y)
 {
-    long_number square, inner, exponent, one = {{0}};
+    for (size_t k = 0; k < 64 * words; k++) {
+        const long_number same = y;
+        if (weight[k / 64] >> k % 64 & 1)
+            long_add(x, 1, &y);
+        long_add(&y, 1, &same);
+    }
+}
+
+static int long_is_less(long_number x, const long_number *y)
+{
+    long_add(&x, -1, y);
+    return long_is_negative(&x);
+}
+
+/* The weighted <v, v> and <z, v> of pair i, and what is to be found in it. */
+static void plain_measure(long_number sums[2], oas_findings *findings, const oas_rule *rule,
+                          int64_t *const *z, int64_t *const *v, size_t i)
+{
+    sums[0] = sums[1] = (long_number){{0}};
+    for (size_t j = 0; j < rule->block_count; j++) {
+        const oas_rule_block *block = &rule->blocks[j];
+        const size_t length = block->length, first = length * i;
+        long_number zz, zv, vv, limit, least, most;
+        plain_inner(&zz, z[j] + first, z[j] + first, length);
+        plain_inner(&zv, z[j] + first, v[j] + first, length);
+        plain_inner(&vv, v[j] + first, v[j] + first, length);
+        long_add_times(&sums[0], rule->weights + rule->exponent_words * j, rule->exponent_words, vv);
+        long_add_times(&sums[1], rule->weights + rule->exponent_words * j, rule->exponent_words, zv);
+        long_from(&limit, block->limit, OAS_SUM_WORDS);
+        long_from(&least, block->least, OAS_SUM_WORDS);
+        long_from(&most, block->most, OAS_SUM_WORDS);
+        if (!findings->refused && long_is_less(limit, &vv))
+            findings->refused = j + 1;
+        if (!findings->unlikely && (long_is_less(zz, &least) || long_is_less(most, &zz)))
+            findings->unlikely = j + 1;
+    }
+}
+
+/* The top and the bottom. */
+static void plain_odds(long_number odds[2], const oas_rule *rule, long_number square,
+                       long_number inner)
+{
+    long_number exponent, one = {{0}};
     one.byte[8 * rule->words - 1] = 1;
-    plain_inner(&square, v, v, length);
-    plain_inner(&inner, z, v, length);
     const int sign = rule->bimodal && long_is_negative(&inner) ? -1 : 1;
-    long_from(&exponent, rule->peak, OAS_SUM_WORDS);
+    long_from(&exponent, rule->peak, rule->exponent_words);
     long_add(&exponent, -1, &square);
     long_add(&exponent, 2 * sign, &inner);
     long_from(&odds[0], rule->start, rule->words);
-    if (long_is_negative(&exponent))
+    if (rule->leak_sign && long_is_negative(&inner))
+        long_from(&odds[0], NULL, 0);
+    else if (long_is_negative(&exponent))
         odds[0] = one;
     else
         plain_decay(&odds[0], rule, &exponent);
@@ -91,9 +132,6 @@ static int plain_odds(long_number odds[2], const oas_rule *rule, const int64_t *
         plain_decay(&odds[1], rule, &exponent);
         long_add(&odds[1], 1, &one);
     }
-    long_from(&exponent, rule->limit, OAS_SUM_WORDS);
-    long_add(&exponent, -1, &square);
-    return long_is_negative(&exponent);
 }
 
 /* Of `bits` bits and a sign. The greatest come often, to fill the sums. */
@@ -130,42 +168,83 @@ static void check_toss(size_t words, uint64_t *odds)
     free(coin);
 }
 
+/* <x, x>, moved by `step` if that needs no carry. */
+static void near_square(uint64_t *bound, const int64_t *x, size_t length, int step)
+{
+    long_number square;
+    plain_inner(&square, x, x, length);
+    memcpy(bound, square.byte, 8 * OAS_SUM_WORDS);
+    bound[0] += bound[0] + 1 > 1 ? (uint64_t)step : 0;
+}
+
+/* The first pair of vectors is at each bound, or now and then just past it. */
+static oas_rule_block tight_block(const int64_t *z, const int64_t *v, size_t length)
+{
+    oas_rule_block block = {.length = length};
+    near_square(block.limit, v, length, -(below(3) == 0));
+    near_square(block.least, z, length, below(4) == 0);
+    near_square(block.most, z, length, -(below(4) == 0));
+    return block;
+}
+
 static void check_rejection(void)
 {
-    static oas_array zs, vs;
+    enum { BLOCKS = 3, WIDE = OAS_SUM_WORDS + 2 };
+    static oas_array arrays[2][BLOCKS];
     const size_t words = 1 + below(below(4) ? 3 : OAS_MAX_COIN_WORDS), pairs = 1 + below(3);
-    const size_t length = 1 + below(below(4) ? 20 : 600), count = pairs * length;
+    const size_t count = 1 + below(BLOCKS), wide = OAS_SUM_WORDS + below(count);
+    const size_t spare = 64 * wide - OAS_SUM_BITS - 2; /* the most bits of a weight */
+    const size_t heavy = below(2) ? spare : 1 + below(spare), kind = below(3);
     const unsigned size = below(3) ? 1 + (unsigned)below(62) : 62;
-    const size_t bits = below(2) ? OAS_MAX_FACTORS : 2 * size + below(6);
-    int64_t *z = random_entries(count, size), *v = random_entries(count, size);
+    const size_t bits = heavy + (below(2) ? OAS_SUM_BITS + 1 : 2 * size + below(6) - 1);
     uint64_t *numbers = (uint64_t *)random_bytes(8 * words * (1 + bits));
-    uint64_t *odds = malloc(16 * words * pairs), limit[OAS_SUM_WORDS], peak[OAS_SUM_WORDS] = {0};
-    long_number expected[2], found;
+    uint64_t *odds = malloc(16 * words * pairs), weights[BLOCKS * WIDE] = {0}, peak[WIDE] = {0};
+    int64_t *z[BLOCKS], *v[BLOCKS];
+    oas_array *zs[BLOCKS], *vs[BLOCKS];
+    oas_rule_block blocks[BLOCKS];
     for (size_t k = 1; k <= bits; k++) /* near 1, so that the last factor still shows */
         numbers[words * k + words - 1] |= UINT64_MAX << 56;
-    plain_inner(&found, v, v, length); /* the first v is at the limit, or just over it */
-    memcpy(limit, found.byte, sizeof limit);
-    limit[0] -= limit[0] && below(2);
+    for (size_t j = 0; j < count; j++) {
+        const size_t length = 1 + below(below(4) ? 20 : 600);
+        z[j] = random_entries(pairs * length, size), v[j] = random_entries(pairs * length, size);
+        zs[j] = row_of(&arrays[0][j], z[j], 8, 1, pairs * length);
+        vs[j] = row_of(&arrays[1][j], v[j], 8, 1, pairs * length);
+        blocks[j] = tight_block(z[j], v[j], length);
+        for (size_t k = 0; k < heavy; k++)
+            weights[wide * j + k / 64] |= (uint64_t)(k + 1 == heavy || below(2)) << k % 64;
+    }
+    const oas_rule rule = {.words = words, .exponent_words = wide, .bits = bits,
+                           .block_count = count, .bimodal = kind == 1, .leak_sign = kind == 2,
+                           .blocks = blocks, .weights = weights, .peak = peak,
+                           .start = numbers, .factors = numbers + words};
+    long_number sums[2], expected[2], found;
+    oas_findings findings = {0, 0}, plain = {0, 0};
+    plain_measure(sums, &plain, &rule, z, v, 0);
     if (below(2))
-        memcpy(peak, limit, sizeof peak);
-    const oas_rule rule = {words, bits, (int)below(2), limit, peak, numbers, numbers + words};
+        memcpy(peak, sums[0].byte, 8 * wide);
 
-    const uint64_t refused = oas_weigh(&rule, row_of(&zs, z, 8, 1, count),
-                                       row_of(&vs, v, 8, 1, count), length, pairs, odds);
-    uint64_t too_long = 0;
+    oas_weigh(&rule, zs, vs, pairs, odds, &findings);
     for (size_t i = 0; i < pairs; i++) {
-        too_long |= (uint64_t)plain_odds(expected, &rule, z + length * i, v + length * i, length);
+        plain_measure(sums, &plain, &rule, z, v, i);
+        plain_odds(expected, &rule, sums[0], sums[1]);
         for (size_t half = 0; half < 2; half++) {
             long_from(&found, odds + words * (2 * i + half), words);
             expect(memcmp(&found, &expected[half], sizeof found) == 0, "odds differ");
         }
         check_toss(words, odds + 2 * words * i);
     }
-    expect(refused == too_long, "refusal differs");
-    z[below(count)] = (INT64_C(1) << 62) * (below(2) ? 1 : -1);
-    limit[2] = UINT64_MAX;
-    expect(oas_weigh(&rule, &zs, &vs, length, pairs, odds) == 1, "refusal differs");
-    void *all[] = {z, v, numbers, odds};
-    for (size_t i = 0; i < sizeof all / sizeof *all; i++)
-        free(all[i]);
+    expect(findings.refused == plain.refused, "refusal differs");
+    expect(findings.unlikely == plain.unlikely, "warning differs");
+
+    const size_t spoilt = below(count);
+    int64_t *entries = below(2) ? z[spoilt] : v[spoilt];
+    entries[below(pairs * blocks[spoilt].length)] = (INT64_C(1) << 62) * (below(2) ? 1 : -1);
+    for (size_t j = 0; j < count; j++)
+        blocks[j].limit[OAS_SUM_WORDS - 1] = UINT64_MAX;
+    findings.refused = 0;
+    oas_weigh(&rule, zs, vs, pairs, odds, &findings);
+    expect(findings.refused == spoilt + 1, "refusal differs");
+    for (size_t j = 0; j < count; j++)
+        free(z[j]), free(v[j]);
+    free(numbers), free(odds);
 }

@@ -1,42 +1,62 @@
 # From secret vectors to their odds, and from the odds and raw bytes to decisions.
 
 cdef extern from "rejection/rejection.h" nogil:
-    enum: OAS_SUM_WORDS, OAS_MAX_COIN_WORDS, OAS_MAX_FACTORS, OAS_MAX_ENTRIES
+    enum: OAS_ENTRY_BITS, OAS_MAX_ENTRIES, OAS_SUM_BITS, OAS_SUM_WORDS, OAS_MAX_EXPONENT_WORDS
+    enum: OAS_MAX_COIN_WORDS, OAS_ONE_BITS, OAS_MAX_BLOCKS
+
+    ctypedef struct oas_rule_block:
+        uint64_t length
 
     ctypedef struct oas_rule:
-        size_t words, bits
-        bint bimodal
-        const uint64_t *limit
+        size_t words, exponent_words, bits, block_count
+        bint bimodal, leak_sign
+        const oas_rule_block *blocks
+        const uint64_t *weights
         const uint64_t *peak
         const uint64_t *start
         const uint64_t *factors
 
-    uint64_t oas_weigh(const oas_rule *, oas_array *z, oas_array *v, size_t length, size_t count,
-                       uint64_t *odds)
+    ctypedef struct oas_findings:
+        pass
+
+    void oas_weigh(const oas_rule *, oas_array **z, oas_array **v, size_t count, uint64_t *odds,
+                   oas_findings *)
     void oas_toss(size_t words, const uint64_t *odds, const uint8_t *coins, size_t count,
                   uint8_t *kept)
 
-# Between two looks for Ctrl-C come about so many entries, and at most so many pairs of vectors.
+# Between two looks for Ctrl-C come about so many entries, and at most so many products of a factor.
 cdef size_t WEIGHED_ENTRIES = 1 << 20
-cdef size_t WEIGHED_PAIRS = 1 << 10
+cdef size_t WEIGHED_FACTORS = 1 << 17
 
 
 @cython.final
 cdef class Rule:
-    """An oas_rule, from the fields of a `RuleForm`."""
+    """An oas_rule, from the fields of a `RuleForm` and the `block_rows` of some lengths."""
 
     cdef oas_rule form
-    cdef const uint64_t[:, ::1] bounds, numbers  # keep what `form` points to
+    cdef const uint64_t[:, ::1] exponents, numbers, blocks  # keep what `form` points to
+    cdef size_t pairs_at_once
 
-    def __cinit__(self, given):
-        self.bounds, self.numbers = given.bounds, given.numbers
+    def __cinit__(self, form, blocks):
+        self.exponents, self.numbers, self.blocks = form.exponents, form.numbers, blocks
         cdef size_t words = self.numbers.shape[1], bits = self.numbers.shape[0] - 1
-        require(self.bounds.shape[0] == 2 and self.bounds.shape[1] == OAS_SUM_WORDS
-                and 0 < words <= OAS_MAX_COIN_WORDS and bits <= OAS_MAX_FACTORS,
+        cdef size_t wide = self.exponents.shape[1], count = self.blocks.shape[0], length = 0, j
+        require(0 < words <= OAS_MAX_COIN_WORDS and OAS_SUM_WORDS <= wide <= OAS_MAX_EXPONENT_WORDS
+                and bits < 64 * wide and 0 < count <= OAS_MAX_BLOCKS
+                and <size_t>self.exponents.shape[0] == 1 + count
+                and self.blocks.shape[1] * sizeof(uint64_t) == sizeof(oas_rule_block),
                 "a rule of the wrong shape")
         cdef const uint64_t *start = &self.numbers[0, 0]
-        self.form = oas_rule(words, bits, given.bimodal, &self.bounds[0, 0], &self.bounds[1, 0],
-                             start, start + words)
+        self.form = oas_rule(
+            words=words, exponent_words=wide, bits=bits, block_count=count, bimodal=form.bimodal,
+            leak_sign=form.leak_sign, blocks=<const oas_rule_block *>&self.blocks[0, 0],
+            weights=&self.exponents[1, 0], peak=&self.exponents[0, 0], start=start,
+            factors=start + words)
+        for j in range(count):
+            require(self.form.blocks[j].length <= OAS_MAX_ENTRIES - length, "too long a vector")
+            length += self.form.blocks[j].length
+        self.pairs_at_once = 1 + min(WEIGHED_ENTRIES // (1 + length),
+                                     WEIGHED_FACTORS // (bits + count * wide))
 
 
 @cython.final
@@ -66,19 +86,31 @@ cdef class Decisions(Sink):
             oas_wipe(self.odds, self.weighed * 2 * self.words * sizeof(uint64_t))
         PyMem_RawFree(self.odds)
 
-    def weigh(self, Entries z not None, Entries v not None, size_t length, uint64_t[::1] flag):
-        """Find the odds, and set flag[0] to whether any pair is refused."""
-        require(self.weighed == 0 and length <= OAS_MAX_ENTRIES
-                and z.size == v.size == <object>self.pairs * length, "vectors of the wrong length")
-        cdef size_t first, step = min(WEIGHED_PAIRS, 1 + WEIGHED_ENTRIES // (1 + length))
-        cdef uint64_t refused = 0
+    def weigh(self, tuple z not None, tuple v not None, findings):
+        """Find the odds, from the `Entries` of each block, and write an oas_findings."""
+        cdef const oas_rule *rule = &self.rule.form
+        cdef oas_array *masked[OAS_MAX_BLOCKS]
+        cdef oas_array *secret[OAS_MAX_BLOCKS]
+        cdef Memory found = output_memory(findings)
+        cdef size_t j, first
+        require(self.weighed == 0 and <size_t>found.view.len == sizeof(oas_findings)
+                and <size_t>len(z) == <size_t>len(v) == rule.block_count, "the wrong blocks")
+        for j in range(rule.block_count):
+            masked[j], secret[j] = self.block(z[j], j), self.block(v[j], j)
+        memset(found.view.buf, 0, sizeof(oas_findings))
         while self.weighed < self.pairs:
             PyErr_CheckSignals()
-            first, self.weighed = self.weighed, min(self.pairs, self.weighed + step)
+            first = self.weighed
+            self.weighed = min(self.pairs, first + self.rule.pairs_at_once)
             with nogil:
-                refused |= oas_weigh(&self.rule.form, &z.array, &v.array, length,
-                                     self.weighed - first, self.odds + 2 * self.words * first)
-        flag[0] = refused
+                oas_weigh(rule, masked, secret, self.weighed - first,
+                          self.odds + 2 * self.words * first, <oas_findings *>found.view.buf)
+
+    cdef oas_array *block(self, Entries entries, size_t j) except NULL:
+        require(entries is not None
+                and entries.size == <object>self.pairs * self.rule.form.blocks[j].length,
+                "vectors of the wrong length")
+        return &entries.array
 
     def first_odds(self):
         """The top and the bottom of the first pair's odds, as Python ints. Not constant time."""

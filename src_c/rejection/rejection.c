@@ -1,66 +1,52 @@
 /* From two secret vectors to their odds, and from the odds and a coin to a decision. */
 #include "rejection/rejection.h"
 
+#include "rejection/products.h"
 #include "rejection/words.h"
-
-enum {
-    SUM = OAS_SUM_WORDS,
-    RUN = 256, /* entries read at a time */
-    GROUP = 8  /* products, each under 2^124 in size, whose sum two signed words hold */
-};
 
 static const uint64_t zero[OAS_MAX_COIN_WORDS];
 
 /* Every secret that oas_weigh keeps in memory, so that one wipe clears it. */
 typedef struct {
-    uint64_t z[RUN], v[RUN];
-    uint64_t square[SUM], inner[SUM]; /* <v, v> and <z, v> */
-    uint64_t twice[SUM], exponent[SUM];
+    block_products block;
+    uint64_t square[OAS_MAX_EXPONENT_WORDS]; /* <v, v>, weighted and summed over the blocks */
+    uint64_t inner[OAS_MAX_EXPONENT_WORDS];  /* the same of <z, v> */
+    uint64_t twice[OAS_MAX_EXPONENT_WORDS], exponent[OAS_MAX_EXPONENT_WORDS];
     uint64_t product[OAS_MAX_COIN_WORDS];
 } workspace;
 
-/* Reads `count` entries, and zeros up to a whole group. Returns 1 if one is out of range. */
-static uint64_t read_entries(oas_array *array, size_t count, uint64_t *entries)
+/* Records the block if `fault` is 1, unless an earlier one is recorded. */
+static void note(uint64_t *finding, uint64_t fault, size_t block)
 {
-    const uint64_t most = (UINT64_C(1) << 62) - 1, lift = array->is_signed ? most : 0;
-    uint64_t outside = 0;
-    oas_read(array, count, entries);
-    for (size_t i = 0; i < count; i++) /* the top bit says: too low, or too high */
-        outside |= (entries[i] + lift) | (most - entries[i]);
-    for (size_t i = count; i & (GROUP - 1); i++)
-        entries[i] = 0;
-    return outside >> 63;
+    *finding |= ct_nonzero_mask(fault) & ~ct_nonzero_mask(*finding) & (block + 1);
 }
 
-/* The low and high words of the groups' sums are added up apart, so that no carry runs far. */
-static void add_inner_product(uint64_t *total, const uint64_t *a, const uint64_t *b, size_t count)
+/* Adds an inner product of either sign, times a weight. `wide` is scratch space. */
+static void add_weighted(uint64_t *total, const uint64_t *sum, const uint64_t *weight, size_t words,
+                         uint64_t *wide)
 {
-    two_words lows = {0, 0}, highs = {0, 0};
-    for (size_t first = 0; first < count; first += GROUP) {
-        two_words sum = {0, 0};
-        for (size_t i = 0; i < GROUP; i++)
-            sum = plus_product(sum, a[first + i], b[first + i], 1);
-        lows = plus_product(lows, sum.low, 1, 0);
-        highs = plus_product(highs, sum.high, 1, 1);
-    }
-    add_words(total, (uint64_t[SUM]){lows.low, lows.high, 0}, 0, SUM);
-    add_words(total, (uint64_t[SUM]){0, highs.low, highs.high}, 0, SUM);
+    for (size_t i = 0; i < words; i++)
+        wide[i] = i < SUM ? sum[i] : ct_sign_mask(sum[SUM - 1]);
+    add_low_product(total, wide, weight, words);
 }
 
-/* Finds both inner products of the next pair of vectors. Returns 1 if the pair is refused. */
-static uint64_t measure_pair(const oas_rule *rule, oas_array *z, oas_array *v, size_t length,
-                             workspace *work)
+/* Finds `square` and `inner` for the next pair of vectors. */
+static void measure_pair(const oas_rule *rule, oas_array *const *z, oas_array *const *v,
+                         workspace *work, oas_findings *findings)
 {
-    uint64_t refused = 0;
-    memset(work->square, 0, sizeof work->square);
-    memset(work->inner, 0, sizeof work->inner);
-    for (size_t first = 0; first < length; first += RUN) {
-        const size_t count = length - first < RUN ? length - first : RUN;
-        refused |= read_entries(z, count, work->z) | read_entries(v, count, work->v);
-        add_inner_product(work->square, work->v, work->v, count);
-        add_inner_product(work->inner, work->z, work->v, count);
+    const size_t words = rule->exponent_words;
+    const block_products *found = &work->block;
+    memset(work->square, 0, 8 * words);
+    memset(work->inner, 0, 8 * words);
+    for (size_t j = 0; j < rule->block_count; j++) {
+        const oas_rule_block *block = &rule->blocks[j];
+        const uint64_t outside = find_products(z[j], v[j], block->length, &work->block);
+        note(&findings->refused, outside | less_words(block->limit, found->vv, SUM), j);
+        note(&findings->unlikely,
+             less_words(found->zz, block->least, SUM) | less_words(block->most, found->zz, SUM), j);
+        add_weighted(work->square, found->vv, rule->weights + words * j, words, work->exponent);
+        add_weighted(work->inner, found->zv, rule->weights + words * j, words, work->exponent);
     }
-    return refused | less_words(rule->limit, work->square, SUM);
 }
 
 /* Multiplies x by exp(-r exponent), one factor for each bit that is set. */
@@ -70,51 +56,55 @@ static void decay(const oas_rule *rule, uint64_t *x, workspace *work)
     uint64_t beyond = 0;
     for (size_t k = 0; k < rule->bits; k++) {
         high_product(work->product, x, rule->factors + rule->words * k, rule->words);
-        choose_words(x, work->product, sign_mask(exponent[k >> 6] << (~k & 63)), rule->words);
+        choose_words(x, work->product, ct_sign_mask(exponent[k >> 6] << (~k & 63)), rule->words);
     }
-    for (size_t i = rule->bits >> 6, shift = rule->bits & 63; i < SUM; i++, shift = 0)
+    for (size_t i = rule->bits >> 6, shift = rule->bits & 63; i < rule->exponent_words; i++) {
         beyond |= exponent[i] >> shift;
-    choose_words(x, zero, sign_mask(beyond | -beyond), rule->words);
+        shift = 0;
+    }
+    choose_words(x, zero, ct_nonzero_mask(beyond), rule->words);
 }
 
-/* With t = <z, v>, or its size in the bimodal rule, the top is `start` times
- * exp(-r (peak - <v, v> + 2 t)). The bottom is 1, plus exp(-4 r t) in the bimodal rule. */
+/* With t = `inner`, or its size in the bimodal rule, the top is `start` times
+ * exp(-r (peak - square + 2 t)). With `leak_sign` it is 0 if t < 0. The bottom is 1, plus
+ * exp(-4 r t) in the bimodal rule. */
 static void find_odds(const oas_rule *rule, workspace *work, uint64_t *top, uint64_t *bottom)
 {
-    const size_t words = rule->words;
+    const size_t words = rule->words, wide = rule->exponent_words;
+    const uint64_t negative = ct_sign_mask(work->inner[wide - 1]);
     uint64_t one[OAS_MAX_COIN_WORDS] = {0};
-    one[words - 1] = UINT64_C(1) << 56;
+    one[words - 1] = UINT64_C(1) << (64 - OAS_ONE_BITS);
 
-    memset(work->twice, 0, sizeof work->twice);
-    add_words(work->twice, work->inner, rule->bimodal ? sign_mask(work->inner[SUM - 1]) : 0, SUM);
-    add_words(work->twice, work->twice, 0, SUM);
-    memcpy(work->exponent, rule->peak, sizeof work->exponent);
-    add_words(work->exponent, work->square, UINT64_MAX, SUM);
-    add_words(work->exponent, work->twice, 0, SUM);
+    memset(work->twice, 0, 8 * wide);
+    add_words(work->twice, work->inner, rule->bimodal ? negative : 0, wide);
+    add_words(work->twice, work->twice, 0, wide);
+    memcpy(work->exponent, rule->peak, 8 * wide);
+    add_words(work->exponent, work->square, UINT64_MAX, wide);
+    add_words(work->exponent, work->twice, 0, wide);
     memcpy(top, rule->start, 8 * words);
     decay(rule, top, work);
-    choose_words(top, one, sign_mask(work->exponent[SUM - 1]), words); /* past the peak: certain */
+    choose_words(top, one, ct_sign_mask(work->exponent[wide - 1]), words); /* past the peak */
+    if (rule->leak_sign)
+        choose_words(top, zero, negative, words);
 
     memcpy(bottom, one, 8 * words);
     if (rule->bimodal) {
-        memcpy(work->exponent, work->twice, sizeof work->exponent);
-        add_words(work->exponent, work->twice, 0, SUM);
+        memcpy(work->exponent, work->twice, 8 * wide);
+        add_words(work->exponent, work->twice, 0, wide);
         decay(rule, bottom, work);
         add_words(bottom, one, 0, words);
     }
 }
 
-uint64_t oas_weigh(const oas_rule *rule, oas_array *z, oas_array *v, size_t length, size_t count,
-                   uint64_t *odds)
+void oas_weigh(const oas_rule *rule, oas_array *const *z, oas_array *const *v, size_t count,
+               uint64_t *odds, oas_findings *findings)
 {
     workspace work;
-    uint64_t refused = 0;
     for (size_t i = 0; i < count; i++, odds += 2 * rule->words) {
-        refused |= measure_pair(rule, z, v, length, &work);
+        measure_pair(rule, z, v, &work, findings);
         find_odds(rule, &work, odds, odds + rule->words);
     }
     ct_wipe(&work, sizeof work);
-    return refused;
 }
 
 void oas_toss(size_t words, const uint64_t *odds, const uint8_t *coins, size_t count, uint8_t *kept)

@@ -10,12 +10,6 @@ typedef struct {
     uint64_t low, high;
 } two_words;
 
-/* All ones if the top bit is set. The barrier keeps the compiler from knowing it for a mask. */
-OAS_INLINE uint64_t sign_mask(uint64_t word)
-{
-    return ct_opaque(-(word >> 63));
-}
-
 /* sum + a b, modulo 2^128. `is_signed` is public, and says how to read a and b. */
 #ifdef __SIZEOF_INT128__
 OAS_INLINE two_words plus_product(two_words sum, uint64_t a, uint64_t b, int is_signed)
@@ -31,7 +25,7 @@ OAS_INLINE two_words plus_product(two_words sum, uint64_t a, uint64_t b, int is_
     const uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
     const uint64_t first = a1 * b0 + (a0 * b0 >> 32), second = a0 * b1 + (uint32_t)first;
     const uint64_t low = sum.low + a * b;
-    const uint64_t excess = is_signed ? (sign_mask(a) & b) + (sign_mask(b) & a) : 0;
+    const uint64_t excess = is_signed ? (ct_sign_mask(a) & b) + (ct_sign_mask(b) & a) : 0;
     const uint64_t high = a1 * b1 + (first >> 32) + (second >> 32) - excess;
     return (two_words){low, sum.high + high + ct_less(low, sum.low)};
 }
@@ -67,7 +61,20 @@ OAS_INLINE uint64_t less_words(const uint64_t *a, const uint64_t *b, size_t word
 OAS_INLINE void choose_words(uint64_t *x, const uint64_t *other, uint64_t mask, size_t words)
 {
     for (size_t i = 0; i < words; i++)
-        x[i] ^= (x[i] ^ other[i]) & mask;
+        x[i] = ct_select(mask, other[i], x[i]);
+}
+
+/* Adds a b to `total`, modulo 2^(64 words). */
+OAS_INLINE void add_low_product(uint64_t *restrict total, const uint64_t *a, const uint64_t *b,
+                                size_t words)
+{
+    for (size_t i = 0; i < words; i++) {
+        two_words sum = {0, 0};
+        for (size_t j = 0; i + j < words; j++) {
+            sum = plus_product(sum_of(total[i + j], sum.high), a[i], b[j], 0);
+            total[i + j] = sum.low;
+        }
+    }
 }
 
 /* floor(a b / 2^(64 words)). Each row of the long product drops the word that it completes. */

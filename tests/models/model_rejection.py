@@ -3,7 +3,7 @@
 import hashlib
 import math
 from fractions import Fraction
-from itertools import islice
+from itertools import count, islice
 
 import model
 import mpmath
@@ -26,29 +26,61 @@ def inner(a, b):
 
 
 class Step:
-    """`square` is that of sigma, or of s with `from_s`. `norm_square` is that of the bound."""
+    """`square` is that of sigma, or of s with `from_s`. `norm_square` is that of the bound. If they
+    are lists, then so are z and v."""
 
-    def __init__(self, square, norm_square, budget, repetitions=None, bimodal=False, from_s=False):
-        self.square, self.budget = Fraction(square), Fraction(budget)
-        self.limit, self.bimodal, self.from_s = math.floor(norm_square), bimodal, from_s
-        self.rate = (mp.pi if from_s else real("1/2")) / real(square)
+    def __init__(
+        self,
+        square,
+        norm_square,
+        budget,
+        repetitions=None,
+        bimodal=False,
+        from_s=False,
+        leak_sign=False,
+    ):
+        self.listed = isinstance(square, list)
+        self.squares = [Fraction(x) for x in self.blocks(square)]
+        self.limits = [math.floor(x) for x in self.blocks(norm_square)]
+        self.square = Fraction(
+            math.lcm(*(x.numerator for x in self.squares)),
+            math.gcd(*(x.denominator for x in self.squares)),
+        )
+        self.weights = [int(self.square / x) for x in self.squares]
+        self.limit, self.budget = inner(self.weights, self.limits), Fraction(budget)
+        self.bimodal, self.leak_sign, self.from_s = bimodal, leak_sign, from_s
+        self.standard = not (bimodal or leak_sign)
+        self.rate = self.rate_of(self.square)
+        self.sum_bits = 150 + next(i for i in count() if 2**i >= max(self.weights))
+        self.stages = math.ceil(Fraction(self.sum_bits + 1, 151))
         self.repetitions = m = Fraction(repetitions or self.default())
+        self.tries = 2 * m if leak_sign else m
         self.words = 1
-        while m * 2**20 > self.budget * 2 ** (64 * self.words):
+        while self.tries * self.stages * 2**20 > self.budget * 2 ** (64 * self.words):
             self.words += 1
         self.whole = 2 ** (64 * self.words)
         self.one = self.whole // 256
-        self.peak = min(self.limit if bimodal else floor(mp.log(real(m)) / self.rate), 2**150)
+        level = floor(mp.log(real(m)) / self.rate) if self.standard else self.limit
+        self.peak = min(level, 2**self.sum_bits)
         scale = self.one * (2 if bimodal else 1) / m
         growth = mp.exp(self.rate * self.peak)
         self.start = floor(real(scale) * growth) if self.peak else math.floor(scale)
-        self.factors = [self.factor(k) for k in range(151)]
+        self.factors = [self.factor(k) for k in range(self.sum_bits + 1)]
+
+    def blocks(self, x):
+        return x if self.listed else [x]
+
+    def rate_of(self, square):
+        return (mp.pi if self.from_s else real("1/2")) / real(square)
+
+    def inners(self, a, b):
+        return [inner(*pair) for pair in zip(self.blocks(a), self.blocks(b), strict=True)]
 
     def default(self):
         if self.limit == 0:
             return 1
         base = self.rate * self.limit
-        if self.bimodal:
+        if not self.standard:
             unit = 2**32 * next(2**b for b in range(513) if 2**b * self.budget >= 1)
             return Fraction(floor(unit * mp.exp(base)), unit)
         unit = 2 ** (32 + math.floor(self.square / self.limit).bit_length())
@@ -66,8 +98,11 @@ class Step:
         return x
 
     def odds(self, z, v):
-        t = abs(inner(z, v)) if self.bimodal else inner(z, v)
-        drop = self.peak - inner(v, v) + 2 * t
+        t = inner(self.weights, self.inners(z, v))
+        t = abs(t) if self.bimodal else t
+        if self.leak_sign and t < 0:
+            return 0, self.one
+        drop = self.peak - inner(self.weights, self.inners(v, v)) + 2 * t
         top = self.one if drop < 0 else self.decay(self.start, drop)
         return top, self.one + (self.decay(self.one, 4 * t) if self.bimodal else 0)
 
@@ -81,16 +116,24 @@ class Step:
         return Fraction(min(self.whole, math.ceil(Fraction(top * self.whole, bottom))), self.whole)
 
     def ideal(self, z, v):
-        """The papers' chance to accept, as a real number."""
-        square, t, m = inner(v, v), inner(z, v), real(self.repetitions)
+        """The papers' chance to accept, as a real number. It uses no weights."""
+        rates, m = [self.rate_of(x) for x in self.squares], real(self.repetitions)
+        e, t = mp.fdot(rates, self.inners(v, v)), 2 * mp.fdot(rates, self.inners(z, v))
         if self.bimodal:
-            return min(1, mp.exp(self.rate * square) / (m * mp.cosh(2 * self.rate * t)))
-        return min(1, mp.exp(self.rate * (square - 2 * t)) / m)
+            return min(1, mp.exp(e) / (m * mp.cosh(t)))
+        exact = sum(x / square for x, square in zip(self.inners(z, v), self.squares, strict=True))
+        return 0 if self.leak_sign and exact < 0 else min(1, mp.exp(e - t) / m)
 
     def text(self):
-        fields = [self.bimodal, self.from_s, self.square.numerator, self.square.denominator]
-        fields += [self.limit, self.repetitions.numerator, self.repetitions.denominator, self.words]
-        return "rejection 1\n" + " ".join(f"{field:x}" for field in fields) + "\n"
+        rule = [2 if self.leak_sign else self.bimodal, self.from_s]
+        coin = [self.repetitions.numerator, self.repetitions.denominator, self.words]
+        pairs = zip(self.squares, self.limits, strict=True)
+        blocks = [[x.numerator, x.denominator, limit] for x, limit in pairs]
+        version = 2 if self.leak_sign or len(blocks) > 1 else 1
+        lines = [rule + coin, *blocks] if version == 2 else [rule + blocks[0] + coin]
+        return f"rejection {version}\n" + "".join(
+            " ".join(f"{field:x}" for field in line) + "\n" for line in lines
+        )
 
     def decisions(self, seed, pairs, spawn=()):
         """What a seeded step decides for these pairs (z, v), from the start of its stream."""

@@ -1,6 +1,7 @@
 """What the rejection step takes and refuses, and the words that it shares with every sampler."""
 
 import copy
+import math
 import pickle
 import signal
 from fractions import Fraction
@@ -146,7 +147,10 @@ def test_bad_input_is_refused_with_no_value_shown_and_no_coin_used(step, z, v, a
         ({"sigma": 15, "bimodal": True}, ValueError, r"over 2\^32"),
         ({"sigma": 62, "repetitions": 3}, ValueError, r"over 2\^32"),
         ({"repetitions": 2**32 + 1}, ValueError, r"at most 2\^32"),
-        ({"tv_bound": 2}, ValueError, "between 0 and 1"),
+        ({"tv_bound": 3}, ValueError, "between 0 and 1, got 3. .* pass it as repetitions="),
+        ({"tv_bound": 2.72}, ValueError, "repetitions="),
+        ({"tv_bound": 2 ^ -90}, ValueError, "XOR"),
+        ({"repetitions": "sqrt(3)"}, ValueError, "too few"),
         ({"bimodal": "no"}, TypeError, "True or False"),
     ],
 )
@@ -230,3 +234,35 @@ def test_a_signal_stops_a_long_call_before_it_uses_a_coin(step, shape):
 def test_a_fraction_is_told_to_be_an_integer():
     with pytest.raises(TypeError, match="Pass integers"):
         oascrypt.rejection(100, 10).accept([Fraction(1, 3)], [1])
+
+
+def test_a_float_just_under_the_exact_m_is_told_so():
+    formula = math.exp(100**2 / 2 / 63**2)
+    with pytest.raises(
+        ValueError, match=r"float .* just under the exact M\. Leave repetitions out"
+    ):
+        oascrypt.rejection(63, 100, bimodal=True, repetitions=formula)
+    assert formula < oascrypt.rejection(63, 100, bimodal=True).repetitions < formula * (1 + 1e-15)
+    with pytest.raises(ValueError, match="would do for tv_bound"):
+        oascrypt.rejection(63, 100, bimodal=True, repetitions=formula * (1 - 1e-9))
+
+
+@pytest.mark.parametrize("square", [3, 6, 3 * 2**20])
+def test_a_float_just_under_a_root_is_offered_the_root(square):
+    v = [math.isqrt(square // 3)] * 3 if square != 6 else [2, 1, 1]
+    with pytest.raises(ValueError, match=rf'just under a square root.*"sqrt\({square}\)"'):
+        oascrypt.rejection(2**20, math.sqrt(square)).accept([0, 0, 0], v)
+    assert oascrypt.rejection(2**20, f"sqrt({square})").probability([0, 0, 0], v) > 0
+
+
+@pytest.mark.parametrize("bound", [1.7, 2, math.sqrt(2), 1e9 + 0.5])
+def test_no_other_bound_is_offered_a_root(bound):
+    with pytest.raises(ValueError, match=r"not q - 1\.$"):
+        oascrypt.rejection(2**40, bound).accept([0], [2**40])
+
+
+@pytest.mark.parametrize(("root", "square"), [("sqrt(3)", 3), ("2^1.5", 8), ("sqrt(4)", 4)])
+def test_a_root_as_m_is_rounded_up(root, square):
+    m = oascrypt.rejection(100, 100, bimodal=True, repetitions=root).repetitions
+    assert (m - Fraction(1, 2**64)) ** 2 < square <= m**2
+    assert (m * 2**64).denominator == 1

@@ -9,10 +9,13 @@ import pytest
 from model_rejection import Step, inner, real
 
 import oascrypt
+from oascrypt._constants import MAX_ENTRIES
+from oascrypt._plans.rejection.masking import MAX_ENTRY
+from oascrypt._plans.rejection.plan import COIN_ERROR, COIN_SLACK
 
 pytestmark = pytest.mark.filterwarnings("ignore:the budget .* is not met")  # by the widest masks
 
-MOST = 2**62 - 1
+MOST = MAX_ENTRY - 1
 
 # The square of the width, that of the norm bound, the budget, and other arguments.
 DESIGNS = {
@@ -73,7 +76,9 @@ def test_the_chance_is_the_models_and_within_the_coins_error_of_the_papers(both)
     for z, v in pairs(plain, 12):
         chance = step.probability(np.array(z, np.int64), np.array(v, np.int64))
         assert chance == plain.probability(z, v)
-        assert abs(real(chance) - plain.ideal(z, v)) <= min(allowed, real(2**16) / plain.whole)
+        assert abs(real(chance) - plain.ideal(z, v)) <= min(
+            allowed, real(COIN_ERROR - 2 * COIN_SLACK) / plain.whole
+        )
 
 
 def test_exactly_the_coins_under_the_probability_accept(both):
@@ -112,10 +117,10 @@ def test_the_standard_rule_is_certain_exactly_past_its_peak():
 
 @pytest.mark.parametrize("bimodal", [False, True])
 def test_the_longest_vector_of_the_greatest_entries_does_not_overflow(bimodal):
-    n = 2**24
+    n = MAX_ENTRIES
     step = oascrypt.rejection(2**75, 2**74, 2**-20, bimodal=bimodal)
     plain = Step(2**150, 2**148, 2**-20, bimodal=bimodal)
     z, v = np.broadcast_to(-MOST, n), np.broadcast_to(MOST, n)
-    same = [-MOST * 2**12], [MOST * 2**12]  # one entry with the same inner products
+    same = [-MOST * math.isqrt(n)], [MOST * math.isqrt(n)]  # one entry with the same inner products
     assert inner(*same) < -(2**147)
     assert 0 < step.probability(z, v) == plain.probability(*same) < 1

@@ -8,7 +8,8 @@ from model_rejection import Step, mp, real
 
 import oascrypt
 from oascrypt._constants import MAX_ENTRIES
-from oascrypt._plans.rejection import MAX_ENTRY
+from oascrypt._plans.rejection.masking import MAX_ENTRY
+from oascrypt._plans.rejection.plan import COIN_ERROR, COIN_SLACK
 
 CAUSE = "an entry of z reaching 2^62"
 
@@ -57,7 +58,7 @@ def test_at_the_edge_the_bound_covers_the_range_and_warns_only_past_the_budget(w
     sigma = MAX_ENTRY / widths
     step = oascrypt.rejection(sigma, 1)
     errors = dict(step.certificate.other_errors)
-    paid = errors.get(CAUSE, errors["the coin"] / 8)
+    paid = errors.get(CAUSE, errors["the coin"] * COIN_SLACK / COIN_ERROR)
     assert real(paid) >= MAX_ENTRIES * 2 * chance_past(MAX_ENTRY, real(sigma))
     assert len(recwarn) == (step.certificate.tv > step.certificate.budget) == (widths < 14.4)
     assert (CAUSE in errors) == (widths < 16.6)
