@@ -206,8 +206,10 @@ class Rejection(Keyed):
         data : bytes-like
             `block_bytes` bytes for each decision. They must be uniform, secret, independent of z
             and v, and used only once.
-        z, v, axis
+        z, v : integer arrays of one shape, or lists of such arrays
             As for `accept`, but nothing warns of a wrong mask.
+        axis : int or tuple of ints, optional
+            As for `accept`.
 
         Returns
         -------
@@ -235,7 +237,7 @@ class Rejection(Keyed):
 
         Parameters
         ----------
-        z, v
+        z, v : integer arrays of one shape, or lists of such arrays
             One pair of vectors, as for `accept`.
 
         Returns
