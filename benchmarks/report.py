@@ -70,6 +70,7 @@ RATIOS = [
     ("a point, degree 4096", "a point, degree 512"),
     *((name, "its mask, 4096 entries") for name in (DECISION, f"{DECISION}, bimodal")),
     ("a decision, 40960 entries", DECISION),
+    ("a decision, 3 blocks of 4096 entries", "its masks, 3 blocks of 4096 entries"),
     *((f"a decision in NumPy and gmpy2, {kind}", DECISION) for kind in ("int64", "Python ints")),
     *GROWTH,
 ]

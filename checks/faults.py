@@ -234,45 +234,46 @@ RINGS = [
     Unsafe("last word of Y", "ring/offsets.h", "w < ring.windows", "w <= ring.windows", OVERRUN),
 ]
 
+WORDS, PRODUCTS, STEP = (f"rejection/{name}" for name in ("words.h", "products.h", "rejection.c"))
 REJECTION = [
     Branch(
-        "factor",
-        "rejection/words.h",
-        "x[i] ^= (x[i] ^ other[i]) & mask;",
-        "if (mask) x[i] = other[i];",
+        "factor", WORDS, "x[i] = ct_select(mask, other[i], x[i]);", "if (mask) x[i] = other[i];"
     ),
     Branch(
-        "sparse secret",
-        "rejection/rejection.c",
-        "sum = plus_product(sum, a[first + i],",
-        "if (b[first + i]) sum = plus_product(sum, a[first + i],",
+        "sparse secret", PRODUCTS, "sum = plus_product(sum,", "if (b[i]) sum = plus_product(sum,"
     ),
+    Branch("coin", STEP, "kept[i] = (uint8_t)less", "if (scaled[0]) kept[i] = (uint8_t)less"),
     Branch(
-        "coin",
-        "rejection/rejection.c",
-        "kept[i] = (uint8_t)less_words(",
-        "if (scaled[0]) kept[i] = (uint8_t)less_words(",
+        "early refusal", STEP, "measure_pair(rule,", "if (!findings->refused) measure_pair(rule,"
     ),
+    Branch("leaked sign", STEP, "if (rule->leak_sign)", "if (rule->leak_sign && negative)"),
     Branch(
-        "early refusal",
-        "rejection/rejection.c",
-        "refused |= measure_pair(",
-        "if (!refused) refused |= measure_pair(",
+        "wrong mask",
+        STEP,
+        "note(&findings->unlikely,",
+        "if (found->zz[0]) note(&findings->unlikely,",
     ),
-    Wrong("long group", "rejection/rejection.c", "GROUP = 8 ", "GROUP = 16 ", "odds differ"),
+    Branch("zero block", STEP, "add_low_product(total,", "if (sum[0]) add_low_product(total,"),
+    Wrong("long group", PRODUCTS, "GROUP = 8,", "GROUP = 16,", "odds differ"),
+    Wrong("third word", PRODUCTS, " + RUN / GROUP);", ");", "odds differ"),
+    Wrong("large entry", PRODUCTS, "OAS_ENTRY_BITS - 64", "OAS_ENTRY_BITS - 63", "refusal differs"),
     Wrong(
-        "large exponent",
-        "rejection/rejection.c",
-        "beyond |= exponent[i] >> shift;",
-        "beyond |= exponent[i] >> shift >> 1;",
+        "large exponent", STEP, "exponent[i] >> shift;", "exponent[i] >> shift >> 1;", "odds differ"
+    ),
+    Wrong("negative block", STEP, ": ct_sign_mask(sum[SUM - 1]);", ": 0;", "odds differ"),
+    Wrong(
+        "one weight",
+        STEP,
+        "found->zv, rule->weights + words * j",
+        "found->zv, rule->weights",
         "odds differ",
     ),
-    Wrong(
-        "large entry", "rejection/rejection.c", " | (most - entries[i]);", ";", "refusal differs"
-    ),
+    Wrong("kept sign", STEP, "top, zero, negative, words", "top, zero, 0, words", "odds differ"),
+    Wrong("short mask", STEP, "less_words(found->zz, block->least, SUM) | ", "", "warning differs"),
+    Wrong("later block", STEP, " & ~ct_nonzero_mask(*finding)", "", "refusal differs"),
     Wrong(
         "tie",
-        "rejection/rejection.c",
+        STEP,
         "less_words(scaled, odds, words)",
         "!less_words(odds, scaled, words)",
         "decision differs",

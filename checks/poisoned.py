@@ -4,6 +4,7 @@ import ctypes
 import json
 import os
 import sys
+import warnings
 
 import numpy as np
 
@@ -81,6 +82,15 @@ def every_decision(step):
         step.accept(secret, secret)  # this one decision is let out, through `reveal`
 
 
+def every_joint_decision(step):
+    """As above, with the poison in the second block alone."""
+    data, clean = bytes(2 * step.block_bytes), [np.ones((2, 9), "int8"), np.ones((2, 300), "int64")]
+    secret = [clean[0], poisoned(clean[1].copy())]
+    must_be_poisoned(step.transform(data, secret, clean, axis=1))
+    must_be_poisoned(step.transform(data, clean, secret, axis=1))
+    must_be_poisoned(step.accept(secret, secret, axis=1))
+
+
 def lattices():
     yield oascrypt.lattice([[2, -1, 0], [0, 2, -1], [1, 1, 1]], 6, 2**-90)
     yield oascrypt.lattice([[1, 0, 0], [2**40, 1, 0]], None, 2**-20, covariance=np.eye(3) * 9 + 1)
@@ -140,8 +150,11 @@ def every_sampler():
     every_centre(oascrypt.rounder((4, 900), 2**-20), poisoned(np.linspace(4, 900, 70)))
     every_decision(oascrypt.rejection(400, 30))
     every_decision(oascrypt.rejection(30, 30, 2**-20, bimodal=True))
+    for rule in ({}, {"bimodal": True}, {"leak_sign": True}):
+        every_joint_decision(oascrypt.rejection([400, "400.000000001"], [3, 30], 2**-20, **rule))
 
 
+warnings.filterwarnings("ignore", ".*z is far too long or too short")  # these z have no mask
 Stream.read_into = poisoned_read
 found = {"verdict": errors_in(every_centre, oascrypt.rounder(4, 2**-30), None)}
 secret_input.reveal = cleared_reveal
