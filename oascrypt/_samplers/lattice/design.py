@@ -93,7 +93,9 @@ class PointDesign(Design):
 
     def read_centres(self, center: Any) -> NDArray[Any]:
         shape = self.point_shape
-        centres = np.zeros(shape, np.int64) if center is None else secret_array(center, "center")
+        if center is None:
+            return np.zeros(shape, np.int64)
+        centres = secret_array(center, "center", degree=shape[-1])
         if centres.shape[-len(shape) :] != shape:
             wanted = f"shape {shape}" if shape[1:] else f"length {shape[0]}"
             raise ValueError(
