@@ -17,6 +17,8 @@ from .nonces import Nonces, warn_if_old_dask_is_hashing
 
 _MAX_SPAWN = 2**20
 _NOT_OF_THE_DESIGN = ("progress", "nonce")  # in a pickle
+_KEY_BYTES = 32
+_MOST_USED = 2**63  # of bits or children: no run gets there, and a count from here never wraps
 
 _Self = TypeVar("_Self", bound="Keyed")
 
@@ -177,13 +179,30 @@ class Keyed(_core.Holder):
         return hashlib.sha256(repr(identity).encode()).hexdigest()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        try:
+            self._load(state)
+        except KeyError as missing:
+            raise ValueError(f"this pickle is damaged: it has no {missing}.") from None
+
+    def _load(self, state: dict[str, Any]) -> None:
         if state["version"] not in self._pickle_versions:
             raise ValueError(
                 f"this sampler was pickled in format {state['version']}. Upgrade oascrypt."
             )
+        progress = _read_progress(state["progress"])  # before a set-up that may be long
         design = {name: value for name, value in state.items() if name not in _NOT_OF_THE_DESIGN}
-        self._place(self._restore(design), *state["progress"])
+        self._place(self._restore(design), *progress)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Names nothing private, so that the pickle outlives any move of this module.
         return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+
+
+def _read_progress(progress: Any) -> tuple[bytes | None, int, int]:
+    """What `_progress` gave. The error shows none of it, since it holds a key."""
+    if isinstance(progress, tuple) and len(progress) == 3:
+        key, bits, spawned = progress
+        is_key = key is None or (type(key) is bytes and len(key) == _KEY_BYTES)
+        if is_key and all(type(n) is int and 0 <= n < _MOST_USED for n in (bits, spawned)):
+            return key, bits, spawned
+    raise ValueError("this pickle is damaged: its key or its place in the stream is not valid.")
