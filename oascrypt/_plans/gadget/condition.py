@@ -97,7 +97,7 @@ class Condition:
         self, name: str, widths: tuple[Variance, Variance], norm_square: Fraction | None
     ) -> ValueError:
         """Names the least widths that would do. `name` is sigma, s or variance."""
-        subject = "any trapdoor" if norm_square is None else "this norm_bound"
+        subject = "even a trapdoor of norm 1" if norm_square is None else "this norm_bound"
         square, second = norm_square or Fraction(1), _least_square(widths[1])
         advice = f"Use {name}={_as_written(name, self._least_single(square))} or more"
         if widths[0] != widths[1]:

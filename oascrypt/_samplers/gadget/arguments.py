@@ -10,6 +10,7 @@ from ..._constants import MAX_RING_COLUMNS
 from ..._exact import numbers
 from ..._exact.arrays import Shape, whole_array
 from ..._exact.matrices import MAX_RANK
+from ..._exact.padding import as_coefficients
 from ..._exact.polynomials import MAX_DEGREE, MAX_WORK
 from ..._plans.gadget.dimensions import Dimensions, digits_of
 from ..._targets.gaussians import Variance, chosen_width
@@ -27,7 +28,7 @@ def read_matrices(
     modulus, base = read_whole(modulus, "modulus", 2), read_whole(base, "base", 2, _MAX_BASE)
     if modulus > _MAX_MODULUS:
         raise ValueError(f"modulus must be less than 2^63{numbers.got(modulus)}.")
-    public = whole_array(left, "left", _check_left)
+    public = whole_array(as_coefficients(left, "left"), "left", _check_left)
     rows, columns, *degree = public.shape
     sizes = Dimensions(
         rows=rows,
@@ -51,7 +52,7 @@ def read_matrices(
                 "2^22 in a row. A greater base gives it fewer columns."
             )
 
-    secret = whole_array(trapdoor, "trapdoor", check)
+    secret = whole_array(as_coefficients(trapdoor, "trapdoor", *degree), "trapdoor", check)
     return np.atleast_3d(secret), np.atleast_3d(public % modulus), sizes
 
 

@@ -69,8 +69,9 @@ def derived_preimages(design: GadgetDesign, key: Any, syndrome: Any, tag: Any) -
 
 
 def _read(sizes: Dimensions, syndrome: Any) -> NDArray[Any]:
+    degree = sizes.degree if sizes.is_ring else None
     is_float = isinstance(syndrome, np.ndarray) and syndrome.dtype.kind in "fc"
-    if is_float or (array := secret_array(syndrome, "syndrome")).dtype.kind == "f":
+    if is_float or (array := secret_array(syndrome, "syndrome", degree=degree)).dtype.kind == "f":
         raise TypeError("syndrome must hold integers, and not floats, even if they are whole.")
     one = sizes.syndrome_shape
     if array.shape[-len(one) :] != one:

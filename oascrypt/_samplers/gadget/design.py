@@ -120,6 +120,7 @@ class GadgetDesign(Composite):
         self.lower = Draw(kernel, plan.widths.lower.noise)
         self.upper = Draw(kernel, noise.y.noise, noise.second.x.noise)
         self.splits = [Draw(kernel, split.y.noise) for split in splits]
+        self.draws = self.lower, self.upper, *self.splits
         parts = [(self.lower, sizes.lower), (self.upper, sizes.upper)]
         for draw, split in zip(self.splits, splits, strict=True):
             padded = sizes.cosets + -sizes.cosets % draw.block_samples  # for each value
@@ -163,6 +164,10 @@ class GadgetDesign(Composite):
         dense = lattice_plan(basis[..., 0], metric, budgets, preset)
         self.upper_form = lattice_form(basis[..., 0], dense, forms)
         return _core.Lattice(kernel, self.upper_form)
+
+    @property
+    def trapdoor_shape(self) -> tuple[int, ...]:
+        return self._as_given(self.trapdoor).shape
 
     @lazy
     def left_times_trapdoor(self) -> NDArray[np.int64]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..._encode.gadget_products import products_form
 from ..._exact.arrays import Shape, whole_array
+from ..._exact.padding import as_coefficients
 from ..._plans.gadget.dimensions import Dimensions
 from ..._run import _core
 from ..output import read_whole
@@ -25,6 +26,8 @@ class Tags:
 
     def read(self, tag: Any) -> NDArray[np.int64]:
         sizes = self.sizes
+        if sizes.is_ring and type(tag) is not int:
+            tag = as_coefficients(tag, "tag", sizes.degree)
         if isinstance(tag, (list, tuple)) or getattr(tag, "ndim", 0) > 0:
             return whole_array(tag, "tag", self._check_shape) % sizes.modulus
         constant = np.zeros(sizes.degree, np.int64)
