@@ -24,6 +24,7 @@ def register(commands: Any) -> None:
     )
     flags.add_output(parser)
     flags.add_design(parser)
+    parser.add_argument("--modulus", metavar="Q", action="append", help="that of a --trapdoor")
     add_kinds(parser, "design")
 
 
@@ -36,6 +37,7 @@ def run(options: Namespace) -> None:
     if flag := named_flag(options):
         _show_sampler(options, flag.name)
     else:
+        _refuse_modulus(options)
         _show_target(options)
 
 
@@ -58,6 +60,8 @@ def _show_target(options: Namespace) -> None:
 
 def _show_sampler(options: Namespace, flag: str) -> None:
     kind, parameters = given_kind(options)
+    if "modulus" not in kind.keys:
+        _refuse_modulus(options)
     if options.plot:
         raise ValueError(f"--plot draws the tables of a target, and does not go with {flag}.")
     sampler = kind.build(parameters)
@@ -67,6 +71,13 @@ def _show_sampler(options: Namespace, flag: str) -> None:
         _write(options, [json.dumps(reports.sampler_json(kind, sampler, parameters), indent=1)], [])
     else:
         _write(options, reports.sampler_summary(kind, sampler), [])
+
+
+def _refuse_modulus(options: Namespace) -> None:
+    if options.modulus:
+        raise ValueError(
+            "design takes --modulus only with --trapdoor: it has no samples to reduce."
+        )
 
 
 def _write(options: Namespace, summary: list[str], rows: list[str]) -> None:

@@ -28,6 +28,9 @@ def add_kinds(parser: ArgumentParser, command: str) -> None:
     for option in _OPTIONS:
         if not any(option in flag.options for flag in offered):
             refused[option.name] = next(flag for flag in _FLAGS if option in flag.options)
+        elif command not in option.commands:
+            reason = f"{option.name} goes only with {listed(option.commands, 'or')}."
+            group.add_argument(option.name, action=_Refusal, nargs="?", const=reason, help=SUPPRESS)
         elif option.metavar:
             group.add_argument(option.name, metavar=option.metavar, help=option.help)
         else:
@@ -57,12 +60,19 @@ def given_kind(options: Namespace) -> tuple[Kind, dict[str, Any]]:
         if (value := _value(options, option.name)) is not None:
             parameters[option.key] = option.read(value) if option.metavar else value
     kind, parameters = _FLAGS[flag], parameters | shared
+    if "modulus" in kind.keys and options.modulus:
+        parameters["modulus"] = ",".join(options.modulus)
     if flag.resolve:
         name, parameters = flag.resolve(parameters)
         kind = KINDS[name]
-    if reason := kind.unavailable():
+    if reason := kind.unavailable(parameters):
         raise ValueError(reason)
     return kind, parameters
+
+
+def output_modulus(options: Namespace, kind: Kind) -> int | tuple[int, ...] | None:
+    """What --modulus reduces the samples by. For some kinds it is a parameter, and reduces none."""
+    return None if "modulus" in kind.keys else flags.given_modulus(options)
 
 
 def named_flag(options: Namespace) -> Flag | None:

@@ -28,9 +28,9 @@ class TypedGroup:
             raise ValueError(f"unknown type of group {reprlib.repr(group['type'])}.")
         self.group, self.kind = group, KINDS[group["type"]]
         self.notes, self.version = notes, version
-        if reason := self.kind.unavailable():
+        parameters = fields(group["parameters"], "parameters", (), self.kind.keys)
+        if reason := self.kind.unavailable(parameters):
             raise ValueError(reason)
-        fields(group["parameters"], "parameters", (), self.kind.keys)
         for name, needed in versions_of_names(group).items():
             if version < needed:
                 raise ValueError(

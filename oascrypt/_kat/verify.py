@@ -104,8 +104,9 @@ def _bundled() -> list[str]:
 
 
 def _unavailable(bundled: dict[str, Any]) -> str | None:
-    kinds = (KINDS[group["type"]] for group in bundled["testGroups"] if "type" in group)
-    return next(filter(None, (kind.unavailable() for kind in kinds)), None)
+    typed = (group for group in bundled["testGroups"] if "type" in group)
+    reasons = (KINDS[group["type"]].unavailable(group["parameters"]) for group in typed)
+    return next(filter(None, reasons), None)
 
 
 def _verify_document(document: Any) -> tuple[int, list[str]]:

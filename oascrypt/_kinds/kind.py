@@ -30,6 +30,7 @@ class Option:
     help: str
     metavar: str | None = None  # without one, it is a switch that sets the parameter to true
     read: Callable[[str], Any] = str
+    commands: tuple[str, ...] = EVERY_USE  # those of its flag's commands that take it
     enough: bool = False  # whether it names the sampler by itself, with its flag left out
 
 
@@ -46,7 +47,7 @@ class Flag:
     options: tuple[Option, ...] = ()  # the flags that go with it, beside --tv-bound
     widths: bool = False  # whether --sigma, --s and --variance go with it
     centre: bool = False  # whether --center does, whose text is then the parameter "center"
-    modulus: bool = False  # and whether --modulus does
+    modulus: bool = False  # and whether --modulus does. If that is a key, it reduces no sample
     # From what all the flags gave, to the name of the kind that they mean and its parameters.
     resolve: Callable[[dict[str, Any]], tuple[str, dict[str, Any]]] | None = None
 
@@ -120,7 +121,8 @@ class Kind:
     since: Mapping[str, int] = field(default_factory=dict)
     # The version that a group needs because of its values, though it uses no later name.
     version_for: Callable[[Mapping[str, Any]], int] = lambda group: 2
-    unavailable: Callable[[], str | None] = lambda: None  # why this installation cannot make one
+    # Why this installation cannot make the sampler of these parameters, if it cannot.
+    unavailable: Callable[[Parameters], str | None] = lambda parameters: None
 
     def build(self, parameters: Parameters, seed: Seed = None) -> Any:
         seed_material(seed)  # a bad seed is refused before a long set-up

@@ -21,7 +21,7 @@ NO_BASIS = "the built-in basis is only for timing, so give your own with --basis
 _CENTRE_BITS = 32  # which the built-in lattices accept
 
 
-def _unavailable() -> str | None:
+def _unavailable(parameters: Parameters) -> str | None:
     """Why this installation cannot make dense lattices, if it cannot."""
     try:
         require_flint()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import oascrypt
+from oascrypt._cli.main import main
 
 COMMANDS = ["sample", "design", "audit", "export", "kat verify", "kat generate", "timing"]
 NOISE = ["sample", "design", "kat generate", "timing"]
@@ -16,6 +17,7 @@ SENSIBLE = {
     "--uniform-moduli 7,11": NOISE,
     "--fixed-weight 8,3": NOISE,
     "--rejection 30,2": NOISE[1:],
+    "--basis b.json": NOISE[:3],
     "--lattice 4": ["timing"],
     "--ring-lattice 4": ["timing"],
 }
@@ -145,6 +147,8 @@ def test_each_sampler_is_offered_or_refused_with_the_commands_that_take_it(comma
         ("design --rounder 2 --repetitions 3", "with --rejection, and not with --rounder"),
         ("design --rejection 1100", "SIGMA,BOUND"),
         ("design --rejection 1100,100 --repetitions 1.1", "The least that would do is 3.37"),
+        ("design --sigma 3 --modulus 7", "no samples to reduce"),
+        ("design --uniform 7 --modulus 7", "no samples to reduce"),
         ("design --uniform 1,2,3", "LOW,HIGH. For residues, give --uniform-moduli"),
         ("sample --uniform-moduli 7,11 --modulus 5", "and not with --uniform-moduli"),
         ("sample --sigma 3 --bimodal", "--rejection, which makes no sense for sample"),
@@ -163,3 +167,22 @@ def test_each_sampler_is_offered_or_refused_with_the_commands_that_take_it(comma
 )
 def test_the_flags_of_each_sampler_are_checked(line, cause, cli):
     assert cause in cli(line, status=2)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "advice"),
+    [
+        ("--uniform-moduli 5", "--uniform-moduli 7", "write --uniform-moduli Q,Q..."),
+        ("--uniform 5", "--uniform 7", "last value counts.\n"),
+        ("--sigma 5", "--sigma 7", "last value counts.\n"),
+        ("--seed 987654321", "--seed 1 --sigma 3", "last value counts.\n"),
+    ],
+)
+def test_a_flag_that_is_given_twice_keeps_the_last_and_warns(first, last, advice, cli, capfd):
+    expected = cli(f"sample -n 20 {last} --seed 1")
+    assert main(f"sample -n 20 {first} {last} --seed 1".split()) == 0
+    out, err = capfd.readouterr()
+    assert (out, err.count("\n")) == (expected, 1)
+    assert f"warning: {first.split()[0]} is given more than once" in err
+    assert advice in err
+    assert "987654321" not in err

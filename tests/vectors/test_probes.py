@@ -9,7 +9,7 @@ import model
 import model_parts
 import pytest
 from mutations import survivors
-from vector_files import BUNDLED, comment_of, integers, random_of, schema_errors
+from vector_files import BUNDLED, comment_of, random_of, schema_errors
 
 from oascrypt import kat
 from oascrypt._cli.main import main
@@ -195,4 +195,5 @@ def test_a_large_table_is_covered_whole_and_nothing_is_said(capfd):
     out, err = capfd.readouterr()
     (group,) = json.loads(out)["testGroups"]
     assert not err
-    assert len(integers(probing(group)[0]["samples"])) == 2 * 2048
+    columns = len(model.Alias(model_parts.table_of({"table": group["tables"][0]})).cut)
+    assert len(probing(group)[0]["samples"]) == 2 * columns >= 2000
