@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from .._constants import MAX_ENTRIES
 from .._exact import numbers
 from .._exact.arrays import Shape
+from .._exact.padding import as_coefficient_pair
 from .._run import _core
 from .rejection_design import RejectionDesign
 from .secret_input import entries, secret_array
 
 _ROOT_ERROR = Fraction(1, 2**48)  # relative, in the square of a double that stands for a root
-_INTEGER_DTYPES = frozenset(map(np.dtype, np.typecodes["AllInteger"]))  # in native byte order
+_INTEGERS = frozenset(map(np.dtype, np.typecodes["AllInteger"]))  # in native byte order
 
 
 class Vectors(NamedTuple):
@@ -99,7 +100,7 @@ def _read_block(
     z: Any, v: Any, axis: Any, where: str
 ) -> tuple[_core.Entries, _core.Entries, int, Shape]:
     """The fields of `Vectors` for one block. `where` goes before "z" or "v" in an error."""
-    masked, secret = _integers(z, where + "z"), _integers(v, where + "v")
+    masked, secret = _integer_arrays(z, v, where)
     if masked.shape != secret.shape:
         raise ValueError(
             f"{where}z has shape {masked.shape} and v {secret.shape}, but they must match. For one "
@@ -114,10 +115,15 @@ def _read_block(
     return entries(masked), entries(secret), math.prod(vector), batch
 
 
+def _integer_arrays(z: Any, v: Any, where: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    if type(z) is type(v) is np.ndarray and z.dtype in _INTEGERS and v.dtype in _INTEGERS:
+        return z, v  # there is nothing to read or convert
+    z, v = as_coefficient_pair(z, v)
+    return _integers(z, where + "z"), _integers(v, where + "v")
+
+
 def _integers(given: Any, name: str) -> NDArray[Any]:
     """An empty list has no dtype of its own, so it may be read as floats."""
-    if type(given) is np.ndarray and given.dtype in _INTEGER_DTYPES:  # nothing to read or convert
-        return given
     floats = isinstance(given, (np.ndarray, np.generic)) and given.dtype.kind in "fc"
     if floats or ((array := secret_array(given, name)).dtype.kind == "f" and array.size):
         raise TypeError(f"{name} must hold integers, and not floats, even if they are whole.")

@@ -109,7 +109,7 @@ LATE[1500, 1] = MARK
         (np.array([float(MARK)]), [0], None, TypeError, "z must hold integers"),
         ([0], [float(MARK)], None, TypeError, "v must hold integers"),
         (np.array([MARK], np.float32), [0], None, TypeError, "z must hold integers"),
-        (np.array([MARK], ">i8"), [0], None, TypeError, "byte order"),
+        (np.array([MARK], ">i8"), [0], None, TypeError, "z must hold integers in .* byte order"),
         (np.ma.array([MARK], mask=[1]), [0], None, TypeError, "masked"),
         ([MARK, 0], [0], None, ValueError, "must match"),
         (Z, V[0, 0], -1, ValueError, "broadcast_to"),
