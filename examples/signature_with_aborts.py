@@ -83,8 +83,8 @@ class Scheme:
 
         Each takes M tries on average, and each try draws a whole mask.
         """
-        masks = self.step.repetitions * self.mask.certificate.for_samples(ENTRIES)
-        return signatures * (self.step.certificate.tv + masks)
+        entries = signatures * self.step.repetitions * ENTRIES
+        return oascrypt.loss((self.step, signatures), (self.mask, entries)).advantage
 
 
 public, secret = keygen()
