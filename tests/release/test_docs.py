@@ -121,6 +121,7 @@ PRINTS = {
         "decrypted: A name is a public key.",
     ],
     "published_tables.py": [*(" ".join(map(str, row[3])) for row in FRODO), "2^-77.93", "2^-78.41"],
+    "rejection_in_blocks.py": ["the proof holds (M = 4.53", "at most 2^-130.19"],
     "ring_lwe.py": ["decrypted: Noise"],
     "shake.py": ["["],
     "signature_with_aborts.py": [
