@@ -148,8 +148,13 @@ cdef class Points(Sink):
 
 def copy_centre(Entries centres not None, int64_t[::1] words, uint8_t[::1] little):
     """Copy the next integer entries to `words`, and to `little` as little-endian bytes."""
-    cdef size_t i, count = words.shape[0]
+    cdef size_t i, byte, count = words.shape[0]
     require(<size_t>little.shape[0] == 8 * count and 0 < count <= centres.size, "a wrong length")
-    oas_read(&centres.array, count, <uint64_t *>&words[0])
-    for i in range(8 * count):
-        little[i] = <uint8_t>(<uint64_t>words[i >> 3] >> 8 * (i & 7))
+    cdef uint64_t *copied = <uint64_t *>&words[0]
+    cdef uint8_t *encoded = &little[0]
+    cdef uint64_t word
+    oas_read(&centres.array, count, copied)
+    for i in range(count):
+        word = copied[i]
+        for byte in range(8):  # the compiler makes one store of these
+            encoded[8 * i + byte] = <uint8_t>(word >> 8 * byte)

@@ -1,5 +1,6 @@
 """A point for each centre, from a stream that only a key, the design and that centre decide."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def derived_points(design: PointDesign, key: Any, center: Any) -> NDArray[np.int
             "last bit would get a second point for the same message. Pass an integer array."
         )
     out = empty(centres.shape, np.int64)
-    points = out.reshape(-1, np.prod(design.point_shape))
+    points = out.reshape(-1, math.prod(design.point_shape))
     design.check_centres(centres)
 
     # The key and the point come from one copy of the centre, so they agree even if another
