@@ -3,7 +3,7 @@
 from itertools import cycle, islice
 
 from .._encode.matrix import leaves_by_level, probability_matrix
-from .._kinds.probes import MAX_CHARACTERS, coverage
+from .._kinds.probes import MAX_CHARACTERS, coverage, spread
 from .._plans.fixed.parts import Terms
 from .._tables.table import Table
 
@@ -13,8 +13,8 @@ _BITS_PER_DIGIT = 4  # of hexadecimal
 def tree_probes(terms: Terms, characters: int) -> tuple[str, bytes]:
     """A comment, and the bits. A sample takes so many characters of a file."""
     levels = {table: _leaves_per_level(table) for _, table in terms}
-    deepest = sum(len(levels[table]) for _, table in terms)
-    most = max(1, MAX_CHARACTERS // (deepest // _BITS_PER_DIGIT + characters))
+    sample_bits = sum(_mean_depth(levels[table]) for _, table in terms)
+    most = max(1, MAX_CHARACTERS // (sample_bits // _BITS_PER_DIGIT + characters))
     walks = {table: _walks(counts, most) for table, counts in levels.items()}
     # A sample walks each term's tree in turn. A table of one outcome reads no bits.
     samples = zip(*(cycle(walks[table] or [""]) for _, table in terms), strict=True)
@@ -31,14 +31,21 @@ def _leaves_per_level(table: Table) -> list[int]:
     return counts + counts[matrix.prefix :]
 
 
+def _mean_depth(counts: list[int]) -> int:
+    """Of the leaves, each counted once, rounded up."""
+    return -(-sum(depth * count for depth, count in enumerate(counts, 1)) // max(1, sum(counts)))
+
+
 def _walks(counts: list[int], most: int) -> list[str]:
     """The bits that lead to each leaf, or to an even spread of at most so many leaves."""
-    stride = -(-sum(counts) // most)
+    chosen = set(spread(sum(counts), most))
     branches, passed = [0], 0
     walks: list[str] = []
     for depth, count in enumerate(counts, 1):
         # The bit 1 leads to the first of two children, and a level's leaves are its first nodes.
         nodes = [2 * path + bit for path in branches for bit in (1, 0)]
-        walks += (f"{path:0{depth}b}" for path in nodes[-passed % stride : count : stride])
+        walks += (
+            f"{path:0{depth}b}" for i, path in enumerate(nodes[:count], passed) if i in chosen
+        )
         branches, passed = nodes[count:], passed + count
     return walks
