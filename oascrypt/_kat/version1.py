@@ -8,7 +8,7 @@ from typing import Any
 from .._constants import BLOCK
 from .._exact import numbers
 from .._host.lazy import lazy
-from .._kinds.fields import count_of
+from .._kinds.fields import STREAM_COUNT, count_of
 from .._kinds.probes import probes_for
 from .._plans.fixed.parts import Terms
 from .._plans.fixed.recipe import Recipe, exact_recipe
@@ -22,7 +22,8 @@ from . import cases, limits
 from .compare import compare, refusal
 from .tree_probes import tree_probes
 
-_COUNT = 80  # more than a block
+_TREE_BYTES = 48  # for each term: about as many walks as a block has samples
+_BITS_BEFORE_END = 21  # of a segment: a few walks, and no whole number of bytes
 _COMMON = ("tcId", "comment", "stage", "result")
 _STAGES = {  # the inputs that each must have, and its answers
     "transform": (("constantTime", "random"), ("samples",)),
@@ -137,17 +138,21 @@ def _inputs(
         late = (SEGMENT_BYTES // design.block_bytes * BLOCK - 8) * sample_bits
     else:
         if any(len(table.numerators) > 1 for _, table in terms):
-            bits = hashlib.shake_128(b"oascrypt").digest(48 * len(terms))
+            bits = hashlib.shake_128(b"oascrypt").digest(_TREE_BYTES * len(terms))
             yield "bits to samples", "transform", {"random": bits.hex()}
             deep = bytes(max(table.precision for _, table in terms) // 8) + bits[: len(bits) // 2]
             yield "a walk to the deepest levels", "transform", {"random": deep.hex()}
             comment, walks = tree_probes(terms, characters)
             yield comment, "transform", {"random": walks.hex()}
-        late = 8 * SEGMENT_BYTES - 21
+        late = 8 * SEGMENT_BYTES - _BITS_BEFORE_END
     named = cases.seed_field(seed)
     for comment, spawn, start in (
         ("seed to samples", [], 0),
         ("across the end of a segment", [], late),
         ("through spawn", [2, 0], 0),
     ):
-        yield comment, "stream", {"seed": named, "spawn": spawn, "startBit": start, "count": _COUNT}
+        yield (
+            comment,
+            "stream",
+            {"seed": named, "spawn": spawn, "startBit": start, "count": STREAM_COUNT},
+        )

@@ -15,6 +15,7 @@ from .._samplers.keyed import Keyed
 from .._samplers.output import fitting_dtype, read_modulus
 from .kind import Case
 
+STREAM_COUNT = 80  # the samples of a case for the stream: more than a block of 64
 _PATTERN_BYTES = 1021  # a prime, so that a repeated pattern does not line up with the planes
 
 
@@ -23,6 +24,11 @@ def pattern(length: int, zeros: bool = False, period: int = _PATTERN_BYTES) -> d
     data = hashlib.shake_128(b"oascrypt").digest(min(length, period))
     data = bytes(byte if byte % 8 > 2 else 0 for byte in data) if zeros else data
     return {"random": data.hex(), "length": length}
+
+
+def spread_centre(index: int) -> float:
+    """Of both signs, about 2.5 apart, and over a prime so that every bit of the double is used."""
+    return float(Fraction(1000 * index - 39_000, 397))
 
 
 def count_of(case: Case) -> int:

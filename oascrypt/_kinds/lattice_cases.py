@@ -2,26 +2,26 @@
 
 import math
 from collections.abc import Iterable
-from fractions import Fraction
 from itertools import count, cycle, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._constants import BLOCK
 from .._exact import numbers
 from .._readers.strict_json import items, portable
 from .._run import keys
 from .._samplers.lattice import LatticeDesign, LatticeSampler
 from .._samplers.lattice.design import PointDesign
 from .._samplers.lattice.ring import RingDesign
-from .fields import doubles, hex_bytes, listed, pattern, written
+from .fields import doubles, hex_bytes, listed, pattern, spread_centre, written
 from .kind import Case, Cases, Inputs, Noises
 from .lattice_flags import centre_fields
 
 Design = LatticeDesign | RingDesign
 
-_PATTERN_BYTES = 127
+_PATTERN_BYTES = 127  # a prime, and short, since each of many cases writes it out
 
 
 def noises_of(design: PointDesign, prefix: str = "") -> Noises:
@@ -84,8 +84,8 @@ def _holding(design: Design, values: list[Any]) -> list[Any]:
 
 def _stream(design: Design) -> dict[str, Any]:
     """Enough centres for more steps than a block has."""
-    values = (written([float(Fraction(1000 * i - 39_000, 397))])[0] for i in count())
-    return {"centers": _filled(design, values, 64 // design.steps + 1)}
+    values = (written([spread_centre(i)])[0] for i in count())
+    return {"centers": _filled(design, values, BLOCK // design.steps + 1)}
 
 
 def _transforms(design: Design) -> Inputs:

@@ -14,7 +14,7 @@ from .._samplers.rounder import Rounder
 from .._samplers.rounder_design import RounderDesign, rounder_design
 from .._writers.export import noise_fields
 from . import subjects
-from .fields import doubles, pattern, written
+from .fields import STREAM_COUNT, doubles, pattern, spread_centre, written
 from .kind import RELATIVE_BOUND, WIDTH_KEYS, Case, Cases, Flag, Inputs, Kind, Report, budget_of
 from .probes import probes_for
 from .subjects import Subject
@@ -22,7 +22,7 @@ from .subjects import Subject
 _EXTREMES = (0.0, 5e-324, 2.0**-1022, 2.0**-100, 0.5, 1.0, 2.0**52 - 0.5, 2.0**62 - 512)
 _CENTRE_BITS = 24  # a wrong entry moves the sum by far more than 2^-24
 _CENTRE_CHARACTERS = 40  # of a centre and a width, in a file
-_COUNT = 80  # more than a block
+_TIMED_CENTRE_BITS = 55  # well under the limit of 2^62, even times a normal number
 
 
 def _design(parameters: Parameters, kernel: str) -> RounderDesign:
@@ -72,8 +72,8 @@ def _spread(design: RounderDesign, count: int) -> dict[str, Any]:
 
 
 def _stream(design: RounderDesign) -> dict[str, Any]:
-    centres = [float(Fraction(1000 * i - 39_000, 397)) for i in range(_COUNT)]
-    return {"centers": written(centres)} | _spread(design, _COUNT)
+    centres = [spread_centre(i) for i in range(STREAM_COUNT)]
+    return {"centers": written(centres)} | _spread(design, STREAM_COUNT)
 
 
 def _transforms(design: RounderDesign) -> Inputs:
@@ -122,7 +122,7 @@ def _probes(design: RounderDesign, characters: int) -> Inputs:
 def _subjects(rounder: Rounder, output: dict[str, Any]) -> dict[str, Subject]:
     draws = [
         subjects.random_bytes(subjects.SAMPLES * rounder.bytes_per_sample),
-        subjects.random_doubles((subjects.SAMPLES,), 55),
+        subjects.random_doubles((subjects.SAMPLES,), _TIMED_CENTRE_BITS),
     ]
     inputs = {"bytes": subjects.varying(draws, 0)}
     if allowed := rounder._design.plan.widths:

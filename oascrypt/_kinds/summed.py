@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from .._constants import BLOCK
 from .._plans.fixed.parts import Bits, Noise
 from .._samplers.summed import SumDesign, Summed
 from . import subjects
-from .fields import count_of, output_for, pattern
+from .fields import STREAM_COUNT, count_of, output_for, pattern
 from .kind import Case, Cases, Inputs
 from .probes import probes_for
 from .subjects import Subject
@@ -22,7 +23,7 @@ def _run(sampler: Summed, case: Case, data: bytes | None) -> Any:
 
 
 def _transforms(design: SumDesign) -> Inputs:
-    if design.block_samples > 64:
+    if design.block_samples > BLOCK:  # some table is split
         marks = pattern(design.block_bytes, zeros=True)
         yield "marks, in some lanes past the reserve", ["Reserve"], marks
     else:
@@ -47,7 +48,7 @@ SUMMED_CASES = Cases(
     fields=("count", "modulus"),
     run=_run,
     transforms=_transforms,
-    stream=lambda design: {"count": 80},  # more than a block
+    stream=lambda design: {"count": STREAM_COUNT},
     bytes_only=True,
     notes={"Reserve": ("EDGE_CASE", "Far more inputs are marks than chance would give.")},
 )
