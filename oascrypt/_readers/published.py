@@ -1,5 +1,7 @@
 """`read_table`, and the checks on the arguments that describe a table file."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Sequence
@@ -32,23 +34,62 @@ def read_table(
     low_limb_first: bool = False,
     hex: bool = False,
 ) -> Table:
-    """The table in a file: source code that declares an array, a spreadsheet, or exported JSON.
+    """Read a sampler's table of integers from source code, a spreadsheet or exported JSON.
 
-    `form` says what the entries are: "numerators" (the default), "cumulative",
-    "cumulative-minus-one" or "reverse-cumulative". The denominator is 2^`precision`, sign included.
-    The entries are for the values `first`, `first` + 1, ..., by default from 0, or else they lie
-    evenly around `center`. If `folded`, they are one side of a table that is symmetric about
-    `center` (default 0), from the centre outward.
+    A table gives the value x the probability P(x) = numerator / Z, where Z is its denominator.
+    The arguments say how the file's entries stand for those numerators. No code is run.
 
-    `array` names one of several arrays in the file. `limbs=(3, 24)` joins each 3 words of 24 bits
-    into one entry, highest first unless `low_limb_first`. `hex` reads entries as hexadecimal even
-    without 0x. A file that is not wholly understood raises ValueError, with the line and the cause.
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or "-" for standard input.
+    form : str, optional
+        What the entry for x is: "numerators" for Z P(X = x), "cumulative" for Z P(X <= x),
+        "cumulative-minus-one" for 1 less than that, or "reverse-cumulative" for Z P(X > x).
+        The default is "numerators", unless the file's column is headed "cumulative".
+    precision : int, optional
+        Z is 2^precision. A reverse cumulative table needs it. If the last sum leaves some of Z
+        over, one more value gets that rest.
+    folded : bool, default False
+        The entries are one side of a symmetric table, from its centre outward. Cumulative entries
+        then cover both signs and run to Z/2, so `precision` counts the sign as one more bit.
+    first : int, optional
+        The value that the first entry stands for. The default is 0, unless there is a `center`
+        or the file has a column of values.
+    center : number, optional
+        A multiple of 1/2. The entries lie evenly around it, or are folded about it.
+    array : str, optional
+        Which of several arrays in the file to read, as "cdf", or "cdf[1]" for one row.
+    limbs : (int, int), optional
+        How each entry is split into words: (3, 24) means 3 words of 24 bits, highest first.
+    low_limb_first : bool, default False
+        The lowest of those words comes first.
+    hex : bool, default False
+        The entries are hexadecimal, even without 0x.
 
+    Returns
+    -------
+    Table
+        The exact distribution, to sample with `Sampler` or to measure with `Table.divergence`.
+
+    Raises
+    ------
+    ValueError
+        If the file is not wholly understood, could mean two things, contradicts the arguments,
+        or has over 32 MiB or 2^20 entries. The message gives the cause, and the line if one is
+        at fault.
+    TypeError
+        If an argument has the wrong type.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "noise.c")
     ...     _ = path.write_text("const uint8_t cdf[3] = {2, 6, 7};")
-    ...     read_table(path, form="cumulative-minus-one", folded=True)
+    ...     oascrypt.read_table(path, form="cumulative-minus-one", folded=True)
     Table({-2: 1, -1: 4, 0: 6, 1: 4, 2: 1})
     """
     if not isinstance(path, (str, os.PathLike)):
