@@ -9,9 +9,13 @@ from typing import Any
 
 from .._exact import numbers
 from .._readers.conventions import Convention, Reading
+from .._readers.doubts import like_samples
+from .._readers.entries import Entries, NegativeEntryError
 from .._readers.parameters import TARGET_KEYS, target_of
+from .._readers.rows import TooManyEntriesError
 from .._readers.strict_json import bounds_fields, portable
 from .._readers.tablefiles import naming, read_content, reading_of
+from .._readers.text import BinaryFileError
 from .._tables.divergences import as_divergence
 from .._tables.measure import Bounds, mass_outside
 from .._tables.optimiser import AlwaysInfinite, Undecided
@@ -23,6 +27,10 @@ from . import flags, hints
 from .kinds import add_kinds
 
 _DEFAULT_DIVERGENCES = ["tv", "hellinger", "kl", "renyi:2"]
+_FOR_SAMPLES = (
+    "If the file holds samples, and not a sampler's table, test them with: oascrypt check FILE."
+)
+_FAR = Fraction(1, 16)  # no table that was made for its target is at this statistical distance
 
 
 @dataclass(frozen=True)
@@ -72,18 +80,21 @@ def run(options: Namespace) -> None:
     The best table has the same denominator, and is symmetric if the table and the target are.
     If the table is far from the target, the report suggests flags under which it would fit.
     """
-    given = flags.given_target(options, TARGET_KEYS)
-    target = target_of(given)
+    parameters = flags.given_target(options, TARGET_KEYS)
+    target = target_of(parameters)
     names = options.divergence or _DEFAULT_DIVERGENCES
     for name in names:
         as_divergence(name)
     convention = hints.placed(replace(flags.given_convention(options), any_total=False), target)
     with naming(options.file):
-        content = read_content(options.file, convention)
+        try:
+            content = read_content(options.file, convention)
+        except (NegativeEntryError, TooManyEntriesError, BinaryFileError) as error:
+            raise ValueError(f"{error} {_FOR_SAMPLES}") from None
         try:
             reading = reading_of(content, convention)
         except ValueError as error:
-            advice = hints.hint(content, convention, given, None)
+            advice = _advice(content, convention, parameters, None)
             raise ValueError(f"{error} {advice or ''}".strip()) from None
     table, mirror = reading.table, target._mirror()
     symmetric = mirror is not None and mirror_of(table.numerators) == mirror
@@ -91,11 +102,26 @@ def run(options: Namespace) -> None:
         name: (table.divergence(target, name), _optimum(table, target, name, symmetric))
         for name in names
     }
-    advice = hints.hint(content, convention, given, table)
+    advice = _advice(content, convention, parameters, table)
     notes, outside = _notes(reading, convention), mass_outside(table.numerators, target)
     report = _Report(table, target, notes, outside, symmetric, results, advice)
     with writing(options.output) as file:
         file.write((_as_json if options.json else _as_text)(report).encode() + b"\n")
+
+
+def _advice(
+    content: Entries | Table,
+    convention: Convention,
+    parameters: dict[str, Any],
+    table: Table | None,
+) -> str | None:
+    """Another reading that fits, or else a word on samples if the numbers look like those."""
+    if hint := hints.hint(content, convention, parameters, table):
+        return hint
+    if isinstance(content, Table) or content.values or not like_samples(content.numbers):
+        return None
+    is_far = table is None or table.divergence(target_of(parameters)).lower > _FAR
+    return _FOR_SAMPLES if is_far else None
 
 
 def _notes(reading: Reading, convention: Convention) -> list[str]:
@@ -126,8 +152,8 @@ def _as_text(report: _Report) -> str:
     rows = [
         ("divergence", "this table", "symmetric optimum" if report.symmetric else "optimum"),
         *(
-            (name, str(own), str(best or "not known"))
-            for name, (own, best) in report.results.items()
+            (name, str(found), str(best or "not known"))
+            for name, (found, best) in report.results.items()
         ),
     ]
     return "\n".join(
@@ -153,8 +179,8 @@ def _as_json(report: _Report) -> str:
         "support": [portable(end) for end in report.table._support],
         "symmetric": report.symmetric,
         "divergences": {
-            name: {"table": bounds_fields(own), "optimum": best and bounds_fields(best)}
-            for name, (own, best) in report.results.items()
+            name: {"table": bounds_fields(found), "optimum": best and bounds_fields(best)}
+            for name, (found, best) in report.results.items()
         },
         "outsideSupport": bounds_fields(report.outside),
         "reading": report.notes,

@@ -75,6 +75,7 @@ def interpret(entries: Entries, convention: Convention) -> Reading:
 
 
 def _integers(entries: Entries, convention: Convention) -> tuple[list[int], list[int]]:
+    _check_whole(entries, convention)
     words = [
         numbers.integer(number, f"line {line}: a table's entry")
         for number, line in zip(entries.numbers, entries.lines, strict=True)
@@ -94,6 +95,27 @@ def _integers(entries: Entries, convention: Convention) -> tuple[list[int], list
             )
         joined.append(sum(limb << bits * i for i, limb in enumerate(limbs)))
     return joined, entries.lines[::count]
+
+
+def _check_whole(entries: Entries, convention: Convention) -> None:
+    """How probabilities become integers is the sampler's choice, and is what an audit measures."""
+    pairs = zip(entries.numbers, entries.lines, strict=True)
+    if (line := next((line for number, line in pairs if number.denominator != 1), None)) is None:
+        return
+    fault = f"line {line}: a table's entry must be a whole number."
+    rising = all(before <= after for before, after in pairwise(entries.numbers))
+    if convention.form in (None, "numerators") and not (rising and len(entries.numbers) > 2):
+        raise ValueError(
+            f"{fault} These look like probabilities. Give the integers that the sampler holds. For "
+            "the best such table, give them as weights to `design` or approximate()."
+        )
+    form = convention.form if convention.form == "reverse-cumulative" else "cumulative"
+    raise ValueError(
+        f"{fault} These look like cumulative probabilities. Multiply each by the 2^K values that "
+        "the sampler's uniform number can take, and round as its comparison does. For u < entry "
+        f"with a double u, K is 53 and that is upward. Then give --form {form} and --precision "
+        f"{53 + convention.folded}."
+    )
 
 
 def _source(entries: Entries, count: int, convention: Convention) -> str:

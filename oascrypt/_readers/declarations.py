@@ -165,7 +165,8 @@ def _fault(group: Node, right: list[Node], tail: list[Node]) -> str:
     operators = re.search(
         r"[-+*/?%~]|\b(?:if|else)\b", re.sub(r"<.*>|\[.*\]\*?|\(.*\)", "", before)
     )
-    after = " " * (bool(tail) and tail[0].spaced and tail[0].kind != "mark") + written(tail)
+    gap = " " if tail and tail[0].spaced and tail[0].kind != "mark" else ""
+    after = gap + written(tail)
     return "is part of an expression" if operators or not _HARMLESS_TAIL.fullmatch(after) else ""
 
 

@@ -1,9 +1,12 @@
 """Signs that a column of integers means something other than it was taken for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
 
 _LIMB_COUNTS = (2, 3, 4)
 _LIMB_BITS = (8, 16, 24, 32, 64)
+_LEAST_TURNS = 8  # fewer say nothing
 
 
 def like_sums(integers: list[int]) -> bool:
@@ -14,6 +17,13 @@ def like_sums(integers: list[int]) -> bool:
     if integers == sorted(integers):
         return last >= 7 and 8 * last >= 7 * 2 ** (last - 1).bit_length()
     return integers == sorted(integers, reverse=True) and first >= 8 * max(last, 1)
+
+
+def like_samples(entries: Sequence[Fraction]) -> bool:
+    """Whether they go up and down at random, where a table has one peak or a few."""
+    rises = [after > before for before, after in pairwise(entries) if after != before]
+    turns = sum(one != other for one, other in pairwise(rises))
+    return turns >= _LEAST_TURNS and 2 * turns > len(rises)  # samples turn 2 times in 3, or more
 
 
 def likely_limbs(words: list[int]) -> Iterator[tuple[int, int, bool]]:

@@ -7,12 +7,16 @@ from itertools import pairwise
 
 from .._exact import numbers
 from .arrays import SYNTAXES, read_array
-from .rows import Row, Sheet, check_count, check_shape, read_sheet
+from .rows import Row, Sheet, check_columns, check_count, read_sheet
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([ \xa0\u202f'_])\d{3}(?:\1\d{3})*|([,.])\d{3}(?:\2\d{3})+)")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?%?")
 _THOUSAND_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _LIKE_CODE = re.compile(r"(?:(?:=|<-) *[\w.%]{1,40} ?[(\[]|'\(|\.(?:byte|word|long|quad) )\s*\d")
+
+
+class NegativeEntryError(ValueError):
+    """No weight is negative, so the file may hold something else, such as samples."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ def read_entries(text: str, array: str | None, hexadecimal: bool, limbs: int) ->
 
 
 def _entries(sheet: Sheet, hexadecimal: bool) -> Entries:
-    check_shape(sheet)
+    check_columns(sheet)
     rows, header = sheet.rows, sheet.header
     paired = len(rows[0].cells) == 2
     if paired and len(header) != 2 and sheet.delimiter in (",", " "):
@@ -96,7 +100,7 @@ def _check_marks(rows: list[Row], delimiter: str) -> None:
 
 
 def _number(cell: str, line: int, hexadecimal: bool) -> Fraction:
-    name, written = f"line {line}: the entry", cell
+    name = f"line {line}: the entry"
     if not cell:
         raise ValueError(f"{name} is missing.")
     if hexadecimal and not cell.lower().startswith("0x"):
@@ -109,7 +113,7 @@ def _number(cell: str, line: int, hexadecimal: bool) -> Fraction:
         raise ValueError(f"{name} {cell[:40]} is not decimal. Write hexadecimal with 0x, or --hex.")
     number = numbers.rational(cell.removesuffix("%"), name) / (100 if cell.endswith("%") else 1)
     if number < 0:
-        raise ValueError(f"{name} is negative: {written[:40]}.")
+        raise NegativeEntryError(f"{name} is negative.")
     return number
 
 

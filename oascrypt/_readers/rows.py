@@ -26,6 +26,10 @@ _WEIGHT_HEADER = re.compile(r"\b(weight|prob|numerator|count|cumulative|freq|p\b
 _BARE_HEX = re.compile(r"[\da-fA-F]{2,}")
 
 
+class TooManyEntriesError(ValueError):
+    """So long a file may hold something else, such as samples."""
+
+
 @dataclass(frozen=True)
 class Row:
     line: int
@@ -43,7 +47,7 @@ class Sheet:
     length: int | None = None  # that the array is declared with
 
 
-def check_shape(sheet: Sheet) -> None:
+def check_columns(sheet: Sheet) -> None:
     if not sheet.rows:
         raise ValueError("the file has no numbers.")
     check_count(len(sheet.rows))
@@ -67,8 +71,10 @@ def check_count(entries: int) -> None:
         raise too_many_entries(MAX_OUTCOMES)
 
 
-def too_many_entries(limit: int) -> ValueError:
-    return ValueError(f"the file has more entries than the limit of {numbers.brief(limit)}.")
+def too_many_entries(limit: int) -> TooManyEntriesError:
+    return TooManyEntriesError(
+        f"the file has more entries than the limit of {numbers.brief(limit)}."
+    )
 
 
 def read_sheet(text: str, hexadecimal: bool, flat: bool) -> Sheet:
@@ -166,9 +172,9 @@ def _header(number: int, line: str, delimiter: str) -> list[str]:
 
 
 def _cells(number: int, line: str, delimiter: str) -> list[str]:
-    own = next((d for d in "\t;|," if d in line), " ") if delimiter == " " else delimiter
-    cells = split_cells(line, number, own)
-    return cells if own != " " or len(cells) <= 2 else []
+    separator = next((d for d in "\t;|," if d in line), " ") if delimiter == " " else delimiter
+    cells = split_cells(line, number, separator)
+    return cells if separator != " " or len(cells) <= 2 else []
 
 
 def _columns(header: list[str]) -> tuple[list[int], list[int]]:

@@ -129,7 +129,7 @@ def check_dyadic(reading: Reading) -> None:
     if reading.assumed:
         looks = ""
         if limbs := next(likely_limbs(reading.assumed), None):
-            order = " --low-limb-first" * limbs[2]
+            order = " --low-limb-first" if limbs[2] else ""
             looks = f" They look like sums in --limbs {limbs[0]}x{limbs[1]}{order}."
         advice = (
             f"The entries were taken for numerators.{looks} Say what they are with --form "

@@ -22,6 +22,10 @@ _BINARY = {
 }
 
 
+class BinaryFileError(ValueError):
+    """The file is of a known format that is not text."""
+
+
 def read_text(path: str | os.PathLike[str]) -> str:
     """The text of a file, or of standard input for "-", with newlines as \\n."""
     return as_text(read_bytes(path, MAX_BYTES))
@@ -43,7 +47,7 @@ def as_text(data: bytes) -> str:
     """What `read_text` makes of a file's bytes."""
     for start, advice in _BINARY.items():
         if data.startswith(start):
-            raise ValueError(f"the file is not text. {advice}")
+            raise BinaryFileError(f"the file is not text. {advice}")
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise ValueError("the file is not text. From a spreadsheet, save it as CSV.")

@@ -90,7 +90,7 @@ def written(nodes: Sequence[Node]) -> str:
     if len(nodes) == 1 and nodes[0].kind == "number":
         return nodes[0].text
     return "".join(
-        " " * node.spaced
+        (" " if node.spaced else "")
         + node.text
         + (written(node.inside) + _CLOSERS[node.text] if node.kind == "group" else "")
         for node in nodes

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 import mpmath
+import numpy as np
 import pytest
 from published import FALCON_ABOVE, FRODO, HAWK_ODD_ABOVE, MITAKA_SUMS, unfolded
 
@@ -136,3 +137,44 @@ def test_array_picks_among_weights_too(cli, tmp_path):
     (tmp_path / "w.go").write_text("var a = [2]uint8{1, 1}\nvar b = [3]uint8{1, 2, 1}")
     text = cli("export --format cdt --array b --weights", tmp_path / "w.go")
     assert text.splitlines()[-3:] == ["0,1", "1,3", "2,4"]
+
+
+@pytest.mark.parametrize("saved", ["signed", "residues", "npy", "very many"])
+def test_a_file_of_samples_is_sent_to_check(saved, cli, tmp_path):
+    count = 2**20 + 1 if saved == "very many" else 999
+    modulus = 3329 if saved == "residues" else None
+    samples, path = oascrypt.gaussian(3, seed=1).sample(count, modulus=modulus), tmp_path / "s.npy"
+    if saved == "npy":
+        np.save(path, samples)
+    else:
+        path.write_text("\n".join(map(str, samples.tolist())))
+    assert "oascrypt check FILE" in cli("audit --sigma 3", path, status=2)
+
+
+def test_samples_that_happen_to_add_up_to_a_power_of_two_get_that_hint(cli, source):
+    samples = abs(oascrypt.gaussian(3, seed=1).sample(99)).tolist()
+    report = audit(cli, source([*samples, 512 - sum(samples)]), "--target half-gaussian --sigma 3")
+    assert "oascrypt check FILE" in report["hint"]
+
+
+def test_a_jagged_table_that_fits_its_target_gets_no_word_on_samples(cli, source):
+    path = source([1, 3] * 16)
+    assert audit(cli, path, f"--weights {path}")["hint"] is None
+
+
+def test_cumulative_floats_are_told_a_way_out_that_works(cli, source):
+    weights = np.exp(-(np.arange(-20, 21) ** 2) / 8)
+    sums = (np.cumsum(weights) / np.cumsum(weights)[-1]).tolist()
+    flags = "--form cumulative --precision 53"
+    for stated in ("", "--form cumulative"):
+        complaint = cli(f"audit --sigma 2 {stated}", source(sums), status=2)
+        assert "cumulative probabilities" in complaint
+        assert flags.replace(" --", " and --") in complaint
+    report = audit(cli, source(math.ceil(Fraction(s) * 2**53) for s in sums), f"--sigma 2 {flags}")
+    assert Fraction(report["divergences"]["tv"]["table"]["upper"]) < 2**-48
+
+
+def test_probabilities_are_sent_to_weights(cli, source):
+    path = source([0.25, 0.5, 0.25])
+    assert "as weights" in cli("audit --sigma 2", path, status=2)
+    assert cli("export --format cdt --weights", path).splitlines()[-3:] == ["0,1", "1,3", "2,4"]

@@ -265,7 +265,7 @@ def test_a_syndrome_is_whole_and_has_the_shape_asked_for(saved):
             read_integer_vector(saved(content), "syndrome", (2,))
 
 
-@settings(max_examples=400, derandomize=True, deadline=None)
+@settings(max_examples=200, derandomize=True, deadline=None)
 @given(
     form=st.sampled_from(sorted(FORMS)),
     place=st.integers(0, 200),

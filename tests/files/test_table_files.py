@@ -103,7 +103,7 @@ def test_decimals_never_pass_through_a_float(saved):
         ("{" * 100 + "1" + "}" * 100, "nested"),
         ("1\n1e999999999\n", "line 2: .* out of range"),
         ("1" * 10**6, "limit"),
-        ("1\n-1e100", "negative: -1e100"),
+        ("1\n-1e100", r"line 2: the entry is negative\.$"),
         ("x,p\n1e100,1\n1e100,2", "value 1e100 is already"),
         (b"PK\3\4\0\0", "not text"),
         (CLEAN.encode("utf-16")[:-1], "damaged"),
