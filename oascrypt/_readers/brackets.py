@@ -15,9 +15,11 @@ _CLOSERS = {"[": "]", "(": ")"}
 _TOKEN = re.compile(r"[\[\]()]|[^\[\]()\n]+|\n")
 _COMMENT = re.compile(r"(?<!\S)(?:#|//).*|^```.*", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\A\s*[A-Za-z_]\w* *= *(?=[\[(]|(?:np\.)?array\()")
-_NUMPY_REPR = re.compile(r"\A(\s*)(?:np\.)?array\((\[.*\])(,\s*dtype=\w+|)\)\s*\Z", re.DOTALL)
+_NUMPY_REPR = re.compile(
+    r"\A(\s*)(?:np\.)?array\((\[.*\])(?:,\s*\w+=(?:\w+|\([\d, ]*\)))*\)\s*\Z", re.DOTALL
+)
 # Sage draws these lines between the blocks of a matrix.
-_RULE_BETWEEN_ROWS = re.compile(r"^\[[-+]*--[-+]*\]$|^\[[-+]+\](?=\n\[)", re.MULTILINE)
+_RULE_BETWEEN_ROWS = re.compile(r"^\[[-+]+\](?=\n\[)", re.MULTILINE)
 _RULE_BETWEEN_COLUMNS = "|"
 
 

@@ -36,6 +36,9 @@ def read_grid(text: str, most_entries: int) -> Grid:
     """The rows under any titles, without comments, empty margins or a column of row labels."""
     if text.startswith("%%MatrixMarket"):
         raise ValueError("line 1: Matrix Market files are not read. Save the array as .npy.")
+    most_cells = 2 * most_entries + 1  # labels or blanks may take as many as the entries do
+    if max(map(text.count, "\n" + _DELIMITERS)) > most_cells:
+        raise too_many_entries(most_entries)
     lines = list(content_lines(text))
     start = next((i for i, (_, line) in enumerate(lines) if _has_numbers(line)), None)
     if start is None:
@@ -45,7 +48,7 @@ def read_grid(text: str, most_entries: int) -> Grid:
     for number, line in lines[start:]:
         rows.append(Row(number, split_cells(line, number, delimiter)))
         cells += len(rows[-1].cells) - rows[-1].cells.count("")
-        if cells > 2 * most_entries + 1:  # labels may take as many cells as the entries do
+        if cells > most_cells:
             raise too_many_entries(most_entries)
 
     header: list[str] = []
@@ -61,8 +64,13 @@ def read_grid(text: str, most_entries: int) -> Grid:
 
 
 def check_unlabelled(grid: Grid) -> None:
-    """Refuse a first row or column that counts up, unless a header says that it is data."""
+    """Refuse numbers that may describe the matrix, such as a first row or column that counts up."""
     rows = grid.rows
+    if len(rows) == 1 and _opens_with_its_shape(rows[0].cells):
+        raise ValueError(
+            f"line {rows[0].line}: this may be one row, or a shape and then all the entries, as "
+            "FLINT's C library prints them. Put each row in brackets, and a pair around them all."
+        )
     if len(rows) < 2 or len(rows[0].cells) < 2:
         return
     way_out = "If it belongs to the matrix, put the header x1, x2, ... above, or save it as JSON."
@@ -182,6 +190,11 @@ def _check_full(rows: list[Row]) -> None:
         if "" in row.cells or not row.cells:
             column = [*row.cells, ""].index("") + 1
             raise ValueError(f"line {row.line}: entry {column} is missing. Write a zero as 0.")
+
+
+def _opens_with_its_shape(cells: list[str]) -> bool:
+    shape = [int(cell) for cell in cells[:2] if re.fullmatch(r"[1-9][0-9]{0,8}", cell)]
+    return len(shape) == 2 and shape[0] * shape[1] == len(cells) - 2
 
 
 def _filled(cells: list[str]) -> list[int]:

@@ -131,6 +131,8 @@ REFUSED = [
     ("[[7351, 2], [3, NaN]]", "line 1: entry 4 is not finite"),
     ('x\n""\n7351', "line 2: entry 1 is missing"),
     ("x\n\N{EN DASH}9817\n7351", "line 2: entry 1 is not a number"),
+    ("2 2  7351 2 3 9817", "line 1: .* a shape and then all the entries"),
+    (repr(np.full((40, 40), 7351)), "line 1: three dots"),
     (",a,b\n7351,1,2\n9817,3,4", "line 2: .* does not count the rows"),
     ("7351 2\n3 4\n\n5 6\n7 9817", "line 4: after a gap"),
     ("%%MatrixMarket matrix coordinate\n2 2 2\n1 1 7351\n2 2 9817", "Matrix Market"),
