@@ -4,7 +4,6 @@ Left to itself, NumPy rounds an integer that stands beside a float, and drops a 
 So containers are opened here, and their numbers share a dtype only if they all came with it.
 """
 
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -43,9 +42,9 @@ class _RaggedError(Exception):
     """The fast reading does not keep track of where it is, so `levels` then finds the place."""
 
 
-def whole_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[np.int64]:
+def whole_array(container: Any, name: str, check_shape: CheckShape) -> NDArray[np.int64]:
     """A private copy in C order, whose entries are under 2^63 in size."""
-    array = gather(given, name, check_shape)
+    array = gather(container, name, check_shape)
     if array.dtype.kind == "f" and _plainly_whole(array):
         return np.array(array, np.int64, order="C")
     if array.dtype.kind not in "iub":
@@ -55,28 +54,32 @@ def whole_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[np.in
     return np.array(array, np.int64, order="C")
 
 
-def exact_array(given: Any, name: str, check_shape: CheckShape) -> NDArray[Any]:
+def exact_array(container: Any, name: str, check_shape: CheckShape) -> NDArray[Any]:
     """An array of mpq. A float means its binary value."""
-    array = gather(given, name, check_shape)
+    array = gather(container, name, check_shape)
     return objects([exact_entry(x, name) for x in array.ravel().tolist()]).reshape(array.shape)
 
 
-def gather(given: Any, name: str, check_shape: CheckShape, *, lift: bool = False) -> NDArray[Any]:
+def gather(
+    container: Any, name: str, check_shape: CheckShape, *, lift: bool = False
+) -> NDArray[Any]:
     """The numbers as they were given: bools, integers or floats of one dtype, or else objects.
 
     `check_shape` is called before the entries are read. An array of numbers is not copied. With
     `lift`, an array over a finite field means the integers that it stores.
     """
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(container, np.ma.MaskedArray):
         raise _masked(name)
     reader = _Reader(name, lift)
-    shape = reader.shape(given)
+    shape = reader.shape(container)
     if len(shape) > MAX_AXES:
         raise _too_deep(name)
     check_shape(shape)
     with suppress(_RaggedError):
-        return (reader.one(given, shape) if shape else reader.numbers([given])).reshape(shape)
-    deque(levels(given, name), maxlen=0)
+        entries = reader.one(container, shape) if shape else reader.numbers([container])
+        return entries.reshape(shape)
+    for _ in levels(container, name):  # which raises at the place, unless that lies too far in
+        pass
     raise UnreadableError(f"{name} is ragged: it must hold numbers only, or rows of one length.")
 
 
@@ -92,53 +95,54 @@ class _Reader:
     name: str
     lift: bool
 
-    def shape(self, given: Any) -> Shape:
+    def shape(self, container: Any) -> Shape:
         """The shape that the first entries claim for the whole."""
         shape: Shape = ()
         for _ in range(MAX_AXES + 1):
-            if type(given) in (list, tuple) and given:
-                shape, given = (*shape, len(given)), given[0]
-            elif is_a(given, *SEQUENCE_POLYNOMIALS):
-                given = as_sequence(given, self.name)
-            elif is_leaf(given):
-                self.check_leaf(given)
+            if type(container) in (list, tuple) and container:
+                shape, container = (*shape, len(container)), container[0]
+            elif is_a(container, *SEQUENCE_POLYNOMIALS):
+                container = as_sequence(container, self.name)
+            elif is_leaf(container):
+                self.check_leaf(container)
                 return shape
-            elif rows_and_columns := matrix_shape(given):
+            elif rows_and_columns := matrix_shape(container):
                 shape += rows_and_columns
                 if 0 in rows_and_columns:
                     return shape
-                given = given[0, 0]
-            elif is_array(given):
-                array = np.asarray(given)
+                container = container[0, 0]
+            elif is_array(container):
+                array = np.asarray(container)
                 shape += array.shape
                 if array.dtype != object or not array.size:
                     return shape
-                given = array[(0,) * array.ndim]
-            elif len(given):
-                shape, given = (*shape, len(given)), sequence_items(given, 1, self.name)[0]
+                container = array[(0,) * array.ndim]
+            elif len(container):
+                shape += (len(container),)
+                [container] = sequence_items(container, 1, self.name)
             else:
                 return (*shape, 0)
         raise _too_deep(self.name)
 
-    def one(self, given: Any, shape: Shape) -> NDArray[Any]:
+    def one(self, container: Any, shape: Shape) -> NDArray[Any]:
         """The entries of a container that must have this shape, in C order."""
-        if type(given) in (list, tuple):
-            return self.several([given], shape)
-        if is_a(given, *SEQUENCE_POLYNOMIALS):
-            return self.several([as_sequence(given, self.name)], shape)
-        if is_leaf(given):
-            self.check_leaf(given)
+        if type(container) in (list, tuple):
+            return self.several([container], shape)
+        if is_a(container, *SEQUENCE_POLYNOMIALS):
+            return self.several([as_sequence(container, self.name)], shape)
+        if is_leaf(container):
+            self.check_leaf(container)
             raise _RaggedError
-        if rows_and_columns := matrix_shape(given):
+        if rows_and_columns := matrix_shape(container):
             if rows_and_columns != shape[:2]:
                 raise _RaggedError
-            entries = [given[i, j] for i in range(shape[0]) for j in range(shape[1])]
+            entries = [container[i, j] for i in range(shape[0]) for j in range(shape[1])]
             return self.several(entries, shape[2:])
-        if not is_array(given):
-            if len(given) != shape[0]:
+        if not is_array(container):
+            if len(container) != shape[0]:
                 raise _RaggedError
-            return self.several(sequence_items(given, shape[0], self.name), shape[1:])
-        array = self.array(given)
+            return self.several(sequence_items(container, shape[0], self.name), shape[1:])
+        array = self.array(container)
         if array.dtype == object and array.shape == shape[: array.ndim]:
             return self.several(list(array.ravel()), shape[array.ndim :])
         if array.shape != shape:
@@ -166,9 +170,7 @@ class _Reader:
         if type(item) in (int, float):
             return item
         if is_a(item, *POLYNOMIALS):
-            advice = (
-                " For a basis over x^n + 1, call ring_lattice()." if self.name == "basis" else ""
-            )
+            advice = " Or else call ring_lattice()." if self.name == "basis" else ""
             raise PolynomialError(f"{_no_number(self.name, type(item))}{advice}")
         if hasattr(item, "modulus"):
             raise self.residues()
@@ -178,12 +180,12 @@ class _Reader:
             raise _RaggedError
         return array[()]
 
-    def array(self, given: Any) -> NDArray[Any]:
-        if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
+    def array(self, container: Any) -> NDArray[Any]:
+        if isinstance(container, np.ma.MaskedArray) and np.ma.is_masked(container):
             raise _masked(self.name)
-        if hasattr(type(given), "characteristic") and not self.lift:  # an array of galois
+        if hasattr(type(container), "characteristic") and not self.lift:  # an array of galois
             raise self.residues()
-        array = as_ndarray(given)
+        array = as_ndarray(container)
         if array.dtype.kind not in "biufOUT":
             raise _no_number(self.name, array.dtype.type)
         return array if array.dtype.kind in "biufO" else array.astype(object)

@@ -17,7 +17,7 @@ from .foreign import PARI, POLYNOMIALS, is_a, refused_type
 Shape: TypeAlias = tuple[int, ...]
 
 MAX_AXES = 32 if np.__version__.startswith("1.") else 64  # as in NumPy
-_MOST_OPENED = 2**24  # a short list that repeats its rows can stand for more than the memory holds
+_MOST_OPENED = 2**22  # a short list that repeats its rows can stand for more than the memory holds
 
 
 class UnreadableError(TypeError, ValueError):
@@ -69,10 +69,10 @@ def matrix_shape(value: Any) -> tuple[int, int] | None:
     return None
 
 
-def as_ndarray(given: Any) -> NDArray[Any]:
+def as_ndarray(container: Any) -> NDArray[Any]:
     """As np.asarray, but the columns of a data frame are never rounded to one dtype."""
-    if (columns := _columns(given)) is None:
-        return np.asarray(given)
+    if (columns := _columns(container)) is None:
+        return np.asarray(container)
     return joined([np.asarray(column) for column in columns]).reshape(len(columns), -1).T
 
 
@@ -114,38 +114,38 @@ def sequence_items(sequence: Any, count: int, name: str) -> list[Any]:
     return items
 
 
-def first_items(given: Any, most: int, name: str) -> list[Any] | None:
+def first_items(container: Any, most: int, name: str) -> list[Any] | None:
     """Up to `most` items of a sequence or an iterator, or None if it is neither.
 
     This is for a public list, such as the moduli, whose caller then reads each item as a number.
     """
-    if is_a(given, *PARI, "numpy.poly1d", "galois.Poly"):  # the last two run from the top down
-        raise UnreadableError(f"{name} must hold numbers, {refused_type(type(given))}")
-    cls = type(given)
-    if isinstance(given, (str, bytes, xmpz)) or hasattr(cls, "as_integer_ratio"):
+    if is_a(container, *PARI, "numpy.poly1d", "galois.Poly"):  # the last two run from the top down
+        raise UnreadableError(f"{name} must hold numbers, {refused_type(type(container))}")
+    cls = type(container)
+    if isinstance(container, (str, bytes, xmpz)) or hasattr(cls, "as_integer_ratio"):
         return None
-    if getattr(given, "ndim", 1) == 0:
+    if getattr(container, "ndim", 1) == 0:
         return None
     if hasattr(cls, "__len__") and (hasattr(cls, "__iter__") or hasattr(cls, "__getitem__")):
         with suppress(OverflowError):  # from the length of range(10**30)
-            return sequence_items(given, min(len(given), most), name)
-    return list(islice(given, most)) if isinstance(given, Iterable) else None
+            return sequence_items(container, min(len(container), most), name)
+    return list(islice(container, most)) if isinstance(container, Iterable) else None
 
 
-def levels(given: Any, name: str) -> Iterator[tuple[Shape, list[Any]]]:
+def levels(container: Any, name: str) -> Iterator[tuple[Shape, list[Any]]]:
     """The container, then its items, then all of theirs, each time with the shape that they fill.
 
     It ends at the leaves, or where the items would be too many to hold. A level whose items differ
     in length is given, and the error comes only if the next one is asked for.
     """
     shape: Shape = ()
-    items = [given]
+    items = [container]
     for _ in range(MAX_AXES + 1):
         yield shape, items
         lengths = list(map(length_of, items))
         if len(set(lengths)) > 1:
             raise _ragged(name, shape, lengths)
-        if not lengths[0] or lengths[0] * len(items) > _MOST_OPENED:
+        if not lengths[0] or sum(map(_size_when_opened, items, lengths)) > _MOST_OPENED:
             return
         shape += (lengths[0],)
         items = list(chain.from_iterable(items_of(item, name) for item in items))
@@ -172,17 +172,23 @@ def _ragged(name: str, shape: Shape, lengths: list[int | None]) -> UnreadableErr
     return UnreadableError(f"{name} is ragged: {described(odd)}, but {described(0)}.")
 
 
+def _size_when_opened(item: Any, length: Any) -> int:
+    """A matrix, which may be sparse, is opened along both its axes at once."""
+    shape = None if type(item) in (list, tuple) else matrix_shape(item)
+    return int(length) if shape is None else shape[0] * shape[1]
+
+
 def _has_fields(value: Any) -> bool:
     """A record of NumPy is read as a row, and an array of them as a list of rows."""
     return isinstance(value, (np.ndarray, np.void)) and value.dtype.names is not None
 
 
-def _columns(given: Any) -> list[Any] | None:
+def _columns(container: Any) -> list[Any] | None:
     """The columns of a data frame, each of which has a dtype of its own."""
-    shape: Shape = getattr(given, "shape", ())
-    if not hasattr(type(given), "columns") or len(shape) != 2 or 0 in shape:
+    shape: Shape = getattr(container, "shape", ())
+    if not hasattr(type(container), "columns") or len(shape) != 2 or 0 in shape:
         return None
-    if hasattr(given, "iloc"):  # pandas, whose titles may repeat
-        return [given.iloc[:, j] for j in range(shape[1])]
-    titles = getattr(given, "column_names", given.columns)  # Arrow's, or else Polars'
-    return [given[title] for title in titles] if isinstance(titles, list) else None
+    if hasattr(container, "iloc"):  # pandas, whose titles may repeat
+        return [container.iloc[:, j] for j in range(shape[1])]
+    titles = getattr(container, "column_names", container.columns)  # Arrow's, or else Polars'
+    return [container[title] for title in titles] if isinstance(titles, list) else None

@@ -24,9 +24,9 @@ def read_dense(basis: Any, covariance: Any) -> tuple[NDArray[np.int64], NDArray[
     return np.eye(len(matrix), dtype=np.int64), matrix
 
 
-def read_basis(given: Any) -> NDArray[np.int64]:
+def read_basis(matrix: Any) -> NDArray[np.int64]:
     """A private copy, whose entries are under 2^63 in size."""
-    basis = whole_array(given, "basis", lambda shape: _check_matrix(shape, "basis", MAX_COLUMNS))
+    basis = whole_array(matrix, "basis", lambda shape: _check_matrix(shape, "basis", MAX_COLUMNS))
     if zeros := np.flatnonzero(~basis.any(axis=1)).tolist():
         raise ValueError(
             f"basis has zero rows, {len(zeros)} in all and the first at index {zeros[0]}, so its "
@@ -41,7 +41,7 @@ def read_basis(given: Any) -> NDArray[np.int64]:
     return basis
 
 
-def read_covariance(given: Any, columns: int | None = None) -> NDArray[Any]:
+def read_covariance(matrix: Any, columns: int | None = None) -> NDArray[Any]:
     """A symmetric matrix of mpq, of any size if `columns` is None. Floats are read in binary."""
 
     def check(shape: Shape) -> None:
@@ -54,7 +54,7 @@ def read_covariance(given: Any, columns: int | None = None) -> NDArray[Any]:
         if shape[0] != shape[1]:
             raise ValueError(f"covariance must be square, got shape {shape}.")
 
-    exact = exact_array(given, "covariance", check)
+    exact = exact_array(matrix, "covariance", check)
     if (exact != exact.T).any():
         raise ValueError(
             "covariance must be exactly symmetric. If only rounding spoilt that, pass "

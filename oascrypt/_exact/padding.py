@@ -27,14 +27,14 @@ class Entries(NamedTuple):
 
 
 def as_coefficients(
-    given: Any, name: str, degree: int | None = None, *, constants: bool = False
+    container: Any, name: str, degree: int | None = None, *, constants: bool = False
 ) -> Any:
-    """A container with a last axis of coefficients, or `given` itself if it has no polynomial.
+    """A container with a last axis of coefficients, or `container` itself if it has no polynomial.
 
     Numbers beside polynomials are constants. With `constants`, so are numbers beside lists.
     """
-    if (entries := find_polynomials(given, name, constants=constants)) is None:
-        return given
+    if (entries := find_polynomials(container, name, constants=constants)) is None:
+        return container
     return padded(entries, common_degree([entries], degree))
 
 
@@ -56,11 +56,11 @@ def as_coefficient_pair(z: Any, v: Any) -> tuple[Any, Any]:
     return padded(pair[0], degree) if pair[0] else z, padded(pair[1], degree) if pair[1] else v
 
 
-def find_polynomials(given: Any, name: str, *, constants: bool = False) -> Entries | None:
+def find_polynomials(container: Any, name: str, *, constants: bool = False) -> Entries | None:
     """The entries at the first depth that holds a polynomial, or else None."""
-    if _is_numeric_array(given):
+    if _is_numeric_array(container):
         return None
-    for shape, items in levels(given, name):
+    for shape, items in levels(container, name):
         types = set(map(type, items))
         if any(inherits(cls, *POLYNOMIALS) for cls in types):
             return Entries(name, shape, items)
@@ -71,9 +71,9 @@ def find_polynomials(given: Any, name: str, *, constants: bool = False) -> Entri
     return None
 
 
-def entries_at(given: Any, name: str, depth: int) -> Entries | None:
+def entries_at(container: Any, name: str, depth: int) -> Entries | None:
     """For a container that has no polynomial itself, but goes with one that has."""
-    found = (Entries(name, *level) for level in levels(given, name) if len(level[0]) == depth)
+    found = (Entries(name, *level) for level in levels(container, name) if len(level[0]) == depth)
     return next(found, None)
 
 

@@ -51,9 +51,9 @@ def read_ring(basis: Any, covariance: Any) -> tuple[NDArray[np.int64], NDArray[A
     return rows, exact
 
 
-def as_centre(given: Any, degree: int) -> Any:
+def as_centre(centre: Any, degree: int) -> Any:
     """Polynomials and constants become rows of coefficients. All else is left as it is."""
-    return as_coefficients(given, "center", degree, constants=True)
+    return as_coefficients(centre, "center", degree, constants=True)
 
 
 def _check_basis(shape: Shape) -> None:

@@ -18,24 +18,24 @@ _MOST_AXES = 64
 _INSTEAD = {"center": "Pass integers, with denominator= for fractions.", "sigma": "Pass float64."}
 
 
-def secret_array(given: Any, name: str, degree: int | None = None) -> NDArray[Any]:
+def secret_array(container: Any, name: str, degree: int | None = None) -> NDArray[Any]:
     """An array of float64, integers or bools. No error here shows an entry.
 
     Polynomials add a last axis. Those that know no modulus need its length, as `degree`.
     """
 
     def check(shape: Shape) -> None:
-        if not isinstance(given, np.ndarray) or given.dtype.kind not in "biuf":
+        if not isinstance(container, np.ndarray) or container.dtype.kind not in "biuf":
             empty(shape, np.int64)  # a list that repeats one row can stand for more than fits
 
-    array = np.array(given) if type(given) is float else given
+    array = np.array(container) if type(container) is float else container
     if type(array) is not np.ndarray or array.dtype.kind not in "biuf":
         if degree is not None:
-            given = as_coefficients(given, name, degree)
+            container = as_coefficients(container, name, degree)
         try:
-            array = gather(given, name, check, lift=True)
+            array = gather(container, name, check, lift=True)
         except PolynomialError:  # which is rare, so a long list is not searched beforehand
-            array = gather(as_coefficients(given, name), name, check, lift=True)
+            array = gather(as_coefficients(container, name), name, check, lift=True)
     if array.dtype.kind == "O":
         return _from_python(array.ravel().tolist(), name).reshape(array.shape)
     dtype = array.dtype

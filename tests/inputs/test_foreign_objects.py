@@ -92,6 +92,17 @@ def test_an_endless_iterator_is_refused(readers):
             read(itertools.repeat(5))
 
 
+def test_a_vast_sparse_matrix_is_refused_unopened(readers):
+    sage = pytest.importorskip("passagemath_symbolics")
+    vast = sage.matrix(sage.QQ, 10**6, 10**6, sparse=True)
+    for name in ("rounder", "centre", "ring centre", "v"):
+        with pytest.raises(MemoryError, match="too large"):
+            readers[name](vast)
+    for make in (oascrypt.lattice, oascrypt.ring_lattice):
+        with pytest.raises((TypeError, ValueError), match="lattice"):
+            make(vast, 50)
+
+
 def test_no_method_of_an_unknown_type_is_called(readers):
     for read in readers.values():
         for value in (Trap(), [Trap(), 5], [5, Trap()]):
