@@ -58,6 +58,9 @@ FUNCTIONS = {
     oascrypt.lattice: {"basis": BASIS, "sigma": 20, **BUDGET},
     oascrypt.ring_lattice: {"basis": [[[2, 1]]], "sigma": 20, **BUDGET},
     oascrypt.rejection: {"sigma": 1100, "norm_bound": 100, **BUDGET},
+    oascrypt.gadget: {"trapdoor": [[1, 0]], "left": [[2]], "modulus": 3, "sigma": 99, **BUDGET},
+    oascrypt.check: {"samples": [0, 1, 1], "sigma": 1},
+    oascrypt.recover_table: {"draw": abs, "bits": 2},
     oascrypt.approximate: {"target": [1, 3], "precision": 4},
     oascrypt.Sampler: {"table": TABLE},
     oascrypt.Table: {"numerators": {0: 1}},
@@ -81,6 +84,7 @@ INSTEAD = {
     "variance": "sigma",
     "covariance": "sigma",
     "moduli": "low",
+    "target": "sigma",
     "denominator": "precision",
     "bound": "precision",
 }
@@ -100,6 +104,7 @@ METHODS = {
     "many centres": (oascrypt.lattice, {}, {"center": np.zeros((3, 2), int), "key": bytes(32)}),
     "ring": (oascrypt.ring_lattice, {}, {"center": Z[None], "key": bytes(32)}),
     "rejection": (oascrypt.rejection, {}, {"z": Z, "v": Z}),
+    "gadget": (oascrypt.gadget, {}, {"syndrome": [1], "key": bytes(32)}),
     "table": (oascrypt.Table, {}, {"target": [1, 1]}),
 }
 COMMON = {"n": 1, "seed": 1}
