@@ -17,7 +17,7 @@ from .._readers.parameters import Parameters
 from .._readers.strict_json import portable
 from .._run.kernels import chosen_kernel
 from .._samplers.rejection import Rejection
-from .._samplers.rejection_design import RejectionDesign, read_design
+from .._samplers.rejection_design import RejectionDesign, is_formula, read_design
 from . import rejection_cases, subjects
 from .kind import WIDTH_KEYS, Cases, Flag, Kind, Option, Report, budget_of
 from .subjects import Subject
@@ -41,10 +41,17 @@ def _pinned(design: RejectionDesign, version: int) -> Certificate:
     return design.plan.in_range if version < 4 else design.certificate
 
 
+def _check_version(design: RejectionDesign, version: int) -> None:
+    if design.listed and version < 4:
+        raise ValueError('a list for sigma and norm_bound needs "version": 4.')
+
+
 def _version_for(group: Mapping[str, Any]) -> int:
+    """Lists, a root as M, and a certificate that charges the range are all new in version 4."""
     design, tv = _design(group["parameters"], chosen_kernel()), group["tests"][0]["tv"]
+    root = is_formula(group["parameters"].get("repetitions"))
     recorded = Fraction(int(tv["numerator"]), int(tv["denominator"]))
-    return 4 if design.listed or recorded != _pinned(design, 3).tv else 3
+    return 4 if design.listed or root or recorded != _pinned(design, 3).tv else 3
 
 
 def _plan(design: RejectionDesign) -> dict[str, Any]:
@@ -139,7 +146,9 @@ REJECTION = Kind(
         run=rejection_cases.run,
         transforms=rejection_cases.transforms,
         stream=rejection_cases.stream,
+        probes=lambda design, characters: rejection_cases.probes(design),
         certificate=_pinned,
+        check_version=_check_version,
         answers={"threshold": lambda step, case: portable(rejection_cases.threshold(step, case))},
         notes={
             "Threshold": (

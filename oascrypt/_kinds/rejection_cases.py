@@ -3,6 +3,7 @@
 import math
 from typing import Any, TypeAlias
 
+import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -109,15 +110,19 @@ def _at_threshold(
 
 
 def _ties(design: RejectionDesign) -> Inputs:
-    """Where it can, the first block's term is cancelled by the others', through the weights."""
+    """Where two blocks can have a secret, their terms are not 0, but cancel or all but cancel."""
     weights, v = design.plan.masking.weights, _with_units(design, 0)
-    first = _masked(design, v, 1)[0] if len(v) > 1 else [0] * len(v[0])
-    lead = _inner(weights[:1], [first], v[:1])
-    for t in (-1, 0, 1):
-        z = _aimed(weights, v, t - lead)
-        z[0] = [_clipped(a + b) for a, b in zip(z[0], first, strict=True)]
-        if _inner(weights, z, v) == t:
-            yield f"the weighted <z, v> is {t}", ["Threshold", "Tie"], _at_threshold(design, z, v)
+    used = [j for j, block in enumerate(v) if block[-1]][:2]
+    first, second = (*(weights[j] for j in used), 0, 0)[:2]
+    if not used or max(first, second) >= MAX_ENTRY // 2:
+        return
+    common, x, y = map(int, gmpy2.gcdext(first, second))  # x first + y second = common
+    for sign, comment in ((-1, "just under 0"), (0, "0"), (1, "just over 0")):
+        z = [[0] * len(block) for block in v]
+        entries = (sign * x + second // common, sign * y - first // common)
+        for j, entry in zip(used, entries, strict=False):
+            z[j][-1] = entry
+        yield f"the weighted <z, v> is {comment}", ["Threshold", "Tie"], _at_threshold(design, z, v)
 
 
 def _refused(design: RejectionDesign) -> list[tuple[str, Blocks, Blocks, str]]:

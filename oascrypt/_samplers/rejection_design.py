@@ -136,6 +136,13 @@ def restored_design(state: dict[str, Any]) -> RejectionDesign:
     )
 
 
+def is_formula(repetitions: Any) -> bool:
+    """Whether it is written as a width may be, with a root: in text, or symbolically in Sage."""
+    if isinstance(repetitions, str):
+        return not notation.is_rational(repetitions, "repetitions")
+    return isinstance(repetitions, numbers.Root) or hasattr(repetitions, "pyobject")
+
+
 def _is_list(argument: Any) -> bool:
     if isinstance(argument, np.ndarray):
         return argument.ndim == 1
@@ -202,8 +209,7 @@ def _read_budget(tv_bound: Any) -> Fraction:
 
 def _read_repetitions(value: Any) -> Fraction:
     """A greater M is always safe, so a root is rounded up."""
-    is_formula = isinstance(value, str) and not notation.is_rational(value, "repetitions")
-    if not (is_formula or isinstance(value, numbers.Root) or hasattr(value, "pyobject")):
+    if not is_formula(value):
         return numbers.rational(value, "repetitions")
     root = numbers.root(numbers.square(value, "repetitions"))
     if isinstance(root, Fraction):
