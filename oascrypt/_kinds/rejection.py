@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._constants import ENTRY_BITS
-from .._host.caller import warn
 from .._plans.certificate import Certificate
 from .._plans.rejection.masking import MAX_ENTRY, Block, Rule
 from .._readers.parameters import Parameters
@@ -116,9 +115,8 @@ def _report(step: Rejection) -> Report:
         tries = f"tries     M = {float(m):.6g}, and up to 2M = {float(2 * m):.6g} on average"
     else:
         tries = f"tries     M = {float(m):.6g} on average, so {float(1 / m):.3%} are kept"
-    if design.shortfall:
-        warn(design.shortfall)
-    return Report(unit="decision", lines=(tries,), fields={"repetitions": str(m)})
+    lines = (tries, f"warning   {design.shortfall}") if design.shortfall else (tries,)
+    return Report(unit="decision", lines=lines, fields={"repetitions": str(m)})
 
 
 def _widths_and_bounds(text: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from .._constants import MAX_BLOCKS
 from .._encode.packing import Form
 from .._encode.rejection import block_rows, rule_form
 from .._exact import notation, numbers
+from .._exact.foreign import is_a
 from .._plans.rejection.masking import Block, Masking, Rule
 from .._plans.rejection.plan import rejection_plan
 from .._run import _core
@@ -140,7 +141,9 @@ def is_formula(repetitions: Any) -> bool:
     """Whether it is written as a width may be, with a root: in text, or symbolically in Sage."""
     if isinstance(repetitions, str):
         return not notation.is_rational(repetitions, "repetitions")
-    return isinstance(repetitions, numbers.Root) or hasattr(repetitions, "pyobject")
+    if is_a(repetitions, "sage.Expression"):
+        return "." not in str(repetitions)  # a float is read as a number
+    return isinstance(repetitions, numbers.Root)
 
 
 def _is_list(argument: Any) -> bool:

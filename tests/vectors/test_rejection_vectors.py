@@ -206,6 +206,9 @@ def test_the_commands_take_blocks_and_leak_sign(cli):
     assert "sigma=[100, 90]" in report
     assert "sum(<z_j, v_j>/sigma_j^2) >= 0" in report
     assert f"M = {math.exp(5 / 8):.6g}, and up to 2M" in report
+    assert "warning   the budget tv_bound = 2^-128 is not met" in cli(
+        "design --rejection 2^59,2^50"
+    )
     assert "put a colon" in cli("design --rejection 100,90,100,45", status=2)
     assert "choose one" in cli("design --rejection 9,9 --leak-sign --bimodal", status=2)
     assert "goes with --rejection" in cli("design --sigma 3 --leak-sign", status=2)
