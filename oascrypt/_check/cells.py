@@ -58,7 +58,8 @@ def wrapped_law(target: Target, law: FixedLaw, modulus: int) -> FixedLaw:
         residues = integers.remainder(integers.difference(law.cells.keys, low), modulus)
         distinct, cell = np.unique(residues, return_inverse=True)
         keys = integers.difference(distinct, -low)
-        return FixedLaw(law.name, Cells(law.origin, keys, np.bincount(cell, law.chances)))
+        folded = np.asarray(np.bincount(cell, law.chances), np.float64)
+        return FixedLaw(law.name, Cells(law.origin, keys, folded))
     curve = _curve_of(target)
     if curve is None or not all(curve.goes_on):
         raise ValueError(
