@@ -98,10 +98,11 @@ def read_sigmas(widths: NDArray[Any], given: Any, name: str, shape: Shape) -> Fl
         _require(sigmas > 0, f"{name} must be positive")
         if name != "sigma":
             sigmas = sigmas / ROOT_2PI if name == "s" else np.sqrt(sigmas)
-    _require(
-        (sigmas >= _LEAST_VARYING_SIGMA) & (sigmas <= float(MAX_SIGMA)),
-        "with a centre or width for each sample, sigma must be between 2^-10 and 2^256",
-    )
+    rule = "with a centre or width for each sample, sigma must be between 2^-10 and 2^256"
+    in_range = (sigmas >= _LEAST_VARYING_SIGMA) & (sigmas <= float(MAX_SIGMA))
+    if not widths.ndim and not in_range.all():
+        raise ValueError(f"{rule}.")
+    _require(in_range, rule)
     return _for_each(sigmas, widths.shape, shape)
 
 
