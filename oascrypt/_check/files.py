@@ -27,6 +27,11 @@ _MAX_BYTES = 2**30
 _MAX_CELLS = 2**23  # that are looked at one by one, which takes some hundred bytes each
 _HEAD_LINES = 64  # enough for a title, a header and some rows
 _COLUMNS = {"sample": "samples?", "center": "cent(?:er|re)s?", "sigma": "sigmas?|\u03c3"}
+_NAME = "|".join(_COLUMNS.values())
+# np.savetxt puts # before a header.
+_COMMENTED_HEADER = re.compile(
+    rf"\A# *(?=(?:{_NAME})(?:[ \t,;]+(?:{_NAME})){{1,2}} *\n[-+ ]*[0-9])", re.IGNORECASE
+)
 _NUMBERED = re.compile(r"\D{0,12}\d+")  # the header of a matrix, such as x1 or 0
 _LEAST_WRAPPED = 4  # with fewer in a row, the columns may as well be a sample and its parameters
 _LEAST_INDEX = 8  # a first column that counts up through so many rows is an index
@@ -50,7 +55,7 @@ def read_sample_file(path: str, moduli: int = 1) -> SampleFile:
     data = read_bytes(path, _MAX_BYTES)
     if is_npy(data):
         return SampleFile({"sample": read_npy(data)})
-    text = as_text(data)
+    text = _COMMENTED_HEADER.sub("", as_text(data))
     del data
     if is_nested(text):
         nested = read_nested(text, _MAX_CELLS)
@@ -66,7 +71,7 @@ def _cell_by_cell(text: str, moduli: int) -> SampleFile:
     grid = read_grid(text, _MAX_CELLS)
     lines, places = [row.line for row in grid.rows], _named_places(grid)
     if not places:
-        _check_all_are_samples(grid, moduli)
+        _check_all_are_samples(grid, moduli, has_one_row=len(lines) == 1)
         table = _array(read_cells(grid.rows, grid.delimiter, whole=True))
         return _all_samples(table, len(grid.rows[0].cells), lines, moduli)
     columns = _read_columns(grid, places)
@@ -82,7 +87,7 @@ def _as_printed(text: str, moduli: int) -> SampleFile | None:
         if places:
             _read_columns(grid, places)
         else:
-            _check_all_are_samples(grid, moduli)
+            _check_all_are_samples(grid, moduli, has_one_row=False)
     except ValueError:
         return None  # the whole file will show whether that is a fault
     first, width = grid.rows[0].line, len(grid.rows[0].cells)
@@ -98,6 +103,12 @@ def _as_printed(text: str, moduli: int) -> SampleFile | None:
 
 def _named_places(grid: Grid) -> dict[str, int]:
     """Where each of our columns is. It is empty if every cell is a sample."""
+    # pandas names an only column 0.
+    if len(grid.header) == 1 and grid.header != ["0"] and not any(map(str.isalpha, grid.header[0])):
+        raise ValueError(
+            f"above line {grid.rows[0].line} stands what is neither a sample nor a name. Mend it, "
+            "or start it with #."
+        )
     places: dict[str, int] = {}
     for place, title in enumerate(grid.header):
         for name, pattern in _COLUMNS.items():
@@ -138,14 +149,14 @@ def _read_columns(grid: Grid, places: dict[str, int]) -> dict[str, NDArray[Any]]
     return columns
 
 
-def _check_all_are_samples(grid: Grid, moduli: int) -> None:
+def _check_all_are_samples(grid: Grid, moduli: int, *, has_one_row: bool) -> None:
     line, width = grid.rows[0].line, len(grid.rows[0].cells)
     if moduli > 1 and width != moduli:
         raise ValueError(
             f"line {line} has {width} residue(s), and there are {moduli} moduli. Give one sample "
             "a line, with a residue for each modulus."
         )
-    if width == moduli or grid.header or len(grid.rows) == 1:
+    if width == moduli or grid.header or has_one_row:
         return
     if width >= _LEAST_WRAPPED and grid.rows[0].cells == list(map(str, range(width))):
         raise ValueError(

@@ -28,9 +28,9 @@ class Verdict:
     """What `check` found. It is true if the samples pass, and it prints as a report.
 
     The report is for people, and its wording may change. It gives statistics of the samples, so
-    keep it as you keep them. The repr names only the faults.
+    keep it as you keep them. The repr names only the faults. Each parameter is an attribute.
 
-    Attributes
+    Parameters
     ----------
     faults : tuple of str
         The name of each fault, such as "too narrow", with the clearest first. A pass has none.
@@ -89,7 +89,7 @@ def verdict_on(tally: Tally, level: Fraction, strays: Sequence[Fault]) -> Verdic
         missed = [found.detail for found in findings.values() if isinstance(found, Missed)]
         lines = [
             f"PASS: {samples} against {tally.law.name}.",
-            "This is no certificate. Among the faults that it would have missed are:",
+            "This is no certificate. These faults, among others, would likely have been missed:",
             *(f"- {detail}" for detail in missed if detail),
         ]
     return Verdict(tuple(fault.name for fault in faults), tally.count, level, "\n".join(lines))
