@@ -103,12 +103,6 @@ def _as_printed(text: str, moduli: int) -> SampleFile | None:
 
 def _named_places(grid: Grid) -> dict[str, int]:
     """Where each of our columns is. It is empty if every cell is a sample."""
-    # pandas names an only column 0.
-    if len(grid.header) == 1 and grid.header != ["0"] and not any(map(str.isalpha, grid.header[0])):
-        raise ValueError(
-            f"above line {grid.rows[0].line} stands what is neither a sample nor a name. Mend it, "
-            "or start it with #."
-        )
     places: dict[str, int] = {}
     for place, title in enumerate(grid.header):
         for name, pattern in _COLUMNS.items():

@@ -77,7 +77,7 @@ def test_the_level_moves_the_line():
         ([], {}, "no samples"),
         (np.empty((3, 0)), {}, "no samples"),
         (SECRET, {}, "an array or a list"),
-        ((x for x in [SECRET]), {}, "an array or a list"),
+        ((x for x in [SECRET]), {}, "got generator"),
         (oascrypt.gaussian(1), {}, "not a sampler"),
         ([1, SECRET + 0.5], {}, "whole numbers.*index 1"),
         (np.array([1, 2, SECRET + 0.5]), {}, "whole numbers.*index 2"),

@@ -141,7 +141,7 @@ def test_a_flag_gives_what_no_column_does(saved, cli):
         (savetxt([*SAMPLES, float(SECRET) + 0.5]), "--sigma 3", "line 204: samples must be whole"),
         (lines() + f"{SECRET}x\n", "--sigma 3", "line 204: entry 1 is not a number"),
         (lines() + f"{SECRET} 4\n1\n", "--sigma 3", "line 204 has 2 column"),
-        ('sample\n""\n1\n2\n', "--sigma 3", "above line 3"),
+        ('sample\n""\n1\n2\n', "--sigma 3", "line 2: entry 1 is missing"),
         (f"1\n2\n{SECRET}\n", "--sigma 3 --modulus 17", "line 3: residues must be smaller"),
         (f"[1,\n2, {SECRET}]", "--sigma 3 --modulus 17", "line 2: residues must be smaller"),
         ("1\n2\n", "--sigma 3 --modulus 17,19", "there are 2 moduli"),
