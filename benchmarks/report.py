@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import check_cases
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from ring_cases import WIDE
@@ -18,6 +19,7 @@ GROWTH = [
         for name in ("tv", "hellinger")
     ),
     ("set-up, degree 4096", "set-up, degree 512"),
+    *check_cases.GROWTH,
     ("Falcon-512 set-up, dense", "Falcon-512 set-up"),
 ]
 # Each is the time of the first case over that of the second. GROWTH is compared in memory too.
@@ -72,6 +74,7 @@ RATIOS = [
     ("a decision, 40960 entries", DECISION),
     ("a decision, 3 blocks of 4096 entries", "its masks, 3 blocks of 4096 entries"),
     *((f"a decision in NumPy and gmpy2, {kind}", DECISION) for kind in ("int64", "Python ints")),
+    *check_cases.RATIOS,
     *GROWTH,
 ]
 # The bars of each chart: the case, whether it is this library, and its label.

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from .._host.system import STOP_SIGNALS
 from .._version import __version__
-from . import audit, design, export, kat, sample, timing
+from . import audit, check, design, export, kat, sample, timing
 from .arguments import Parser, without_seeds
 from .streams import forgiving_streams
 
@@ -53,7 +53,7 @@ def _parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"oascrypt {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", title="commands")
-    for command in (sample, design, audit, export, kat, timing):
+    for command in (sample, design, audit, check, export, kat, timing):
         command.register(commands)
     return parser
 

@@ -22,16 +22,31 @@ _MAX_POINTS = 2**16
 _CELLS = 2**13  # of the grid on which a wider sampler is drawn
 
 
-def draw(recipe: Recipe, target: Target, path: str) -> bytes:
-    """The picture, in the format that the suffix of `path` names."""
-    file_format = Path(path).suffix.lower().removeprefix(".")
-    if file_format not in _FORMATS:
+def new_figure(path: str) -> Any:
+    """An empty figure, if a picture can be made for `path`."""
+    if _format_of(path) not in _FORMATS:
         raise ValueError(f"--plot must end in .png, .svg or .pdf, got {path}.")
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise ValueError("--plot needs matplotlib, which the extra [plot] installs.") from None
-    figure = Figure(figsize=(8, 8), layout="constrained")
+    return Figure(figsize=(8, 8), layout="constrained")
+
+
+def picture_of(figure: Any, path: str) -> bytes:
+    """In the format that the suffix of `path` names."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format=_format_of(path), dpi=110)
+    return picture.getvalue()
+
+
+def _format_of(path: str) -> str:
+    return Path(path).suffix.lower().removeprefix(".")
+
+
+def draw(recipe: Recipe, target: Target, path: str) -> bytes:
+    """The picture of a design."""
+    figure = new_figure(path)
     panels: Any = figure.subplots(3)
     panels[1].sharex(panels[0])
     low, high = recipe.certificate.support
@@ -44,9 +59,7 @@ def draw(recipe: Recipe, target: Target, path: str) -> bytes:
     panels[0].legend(loc="upper right")
     distance = numbers.show_bound(recipe.certificate.tv)
     figure.suptitle(f"{recipe.certificate.target[:70]}\ntotal variation at most {distance}")
-    picture = io.BytesIO()
-    figure.savefig(picture, format=file_format, dpi=110)
-    return picture.getvalue()
+    return picture_of(figure, path)
 
 
 def _draw_values(panels: Any, recipe: Recipe, target: Target) -> None:

@@ -32,7 +32,7 @@ FLOORS = [
     ),
     *("_readers", "_writers", "_check", "_kinds", "_kat", "_cli"),
 ]
-COMMANDS = ["sample", "design", "audit", "export", "kat verify", "kat generate", "timing"]
+COMMANDS = ["sample", "design", "audit", "export", "kat verify", "kat generate", "timing", "check"]
 
 
 def signature(function):
