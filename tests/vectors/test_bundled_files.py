@@ -18,6 +18,7 @@ RELEASED = {
     "lattice3_test.json": "22e47b27f538cf3a9e593a6409422e556357c0b28715e9acdfdc5de372571fcf",
     "probe_test.json": "6fcec824acc253c1eeb88573c0b15a654723f1d4ecfacdb428ffbc99d880ae17",
     "probe2_test.json": "f1d967636a37b90782120918662adf470379a5e0c346c7d45d330ac27ca15c7a",
+    "rejection2_test.json": "48542d1a88906dcb6070da3de7fc6019a23b5cd4cb2f5e62d2314ed2f41ff00d",
     "ring2_test.json": "007690b20f647c3b5b8cafe9c8d829f20340769ad66bb02d65621f54cf567595",
     "version4_test.json": "a18f95f5ad102d52363d82bef930e7adeae4811734c97282c6b90602856ae906",
     "general_test.json": "e2c07e6f65328772952d004b7c37188b8711ed32db1bf3364ae585b68f7c835c",
