@@ -129,19 +129,24 @@ class GadgetDesign(Composite):
 
         with_left = sizes.upper * sizes.modulus * plan.shifted_bound
         self._left = self._matrix(left, sizes.modulus, with_left)
-        p2 = self.lower.engine.forms[0]
+        self._p1 = self._upper_steps(gram, kernel)
+        self.load(trapdoor)
+
+    def load(self, trapdoor: NDArray[np.int64]) -> None:
+        """Make the core, in constant time. A check for secret branches does so again."""
+        kernel, plan, p2 = self.engine.kernel, self.plan, self.lower.engine.forms[0]
         p2_words = np.array([[c % WORD for c in (p2.offset, *p2.coefficients)]], np.uint64)
         self.core = _core.Gadget(
             trapdoor=self._matrix(trapdoor, WORD, plan.product_bound),
             left=self._left,
-            base=factor(sizes.base, sizes.modulus),
+            base=factor(self.sizes.base, self.sizes.modulus),
             engines=self.engines,
             p2=_core.Sum(kernel, p2_words, 0, 0),
-            p1=self._upper_steps(gram, kernel),
+            p1=self._p1,
             multiple=multiple_limbs(plan.widths.multiple),
             splits=tuple(
                 _core.Split(kernel, split_form(split, draw.engine.forms[0]))
-                for draw, split in zip(self.splits, splits, strict=True)
+                for draw, split in zip(self.splits, plan.cosets.splits, strict=True)
             ),
         )
 
