@@ -57,6 +57,10 @@ cdef class Relay(Sink):
         if self.unit != NULL:
             oas_wipe(self.unit, self.room)
 
+    def holds_secrets(self):
+        """Whether it still has bytes, digits or sinks, for the tests of wiping."""
+        return self.digits is not None or self.kept is not None or any(self.unit[: self.room])
+
     cdef void after(self, size_t part) noexcept nogil:
         """The sink of this part is full. After the last part, one whole sample is done."""
 

@@ -1,5 +1,6 @@
 """The design of a gadget sampler: a public plan, and the secret tables of one trapdoor."""
 
+import math
 from fractions import Fraction
 from typing import Any
 from weakref import WeakValueDictionary
@@ -257,4 +258,6 @@ def _stored(matrix: NDArray[np.int64]) -> tuple[tuple[int, ...], bytes]:
 
 
 def _loaded(shape: tuple[int, ...], data: bytes) -> NDArray[Any]:
+    if len(data) != 8 * math.prod(shape):
+        raise ValueError("this pickle is damaged: a matrix does not fill its shape.")
     return np.frombuffer(data, "<i8").reshape(shape)
