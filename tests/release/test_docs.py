@@ -121,11 +121,8 @@ PRINTS = {
         "decrypted: A name is a public key.",
     ],
     "published_tables.py": [*(" ".join(map(str, row[3])) for row in FRODO), "2^-77.93", "2^-78.41"],
-<<<<<<< ours
     "rejection_in_blocks.py": ["the proof holds (M = 4.53", "at most 2^-130.19"],
-=======
     "recover_table.py": ["with <: the table that was meant", "with <=: 0 has -1 in 2^72"],
->>>>>>> theirs
     "ring_lwe.py": ["decrypted: Noise"],
     "shake.py": ["["],
     "signature_with_aborts.py": [
