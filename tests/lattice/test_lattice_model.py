@@ -19,6 +19,7 @@ from oascrypt._exact import balls
 from oascrypt._kinds.lattice import LATTICE
 from oascrypt._plans.lattice import dense as lattice
 from oascrypt._plans.lattice import gram_schmidt
+from oascrypt._plans.rounding import CENTRE_SLOPE
 from oascrypt._run import _core
 from oascrypt._samplers.secret_input import entries
 
@@ -143,9 +144,9 @@ def test_the_most_extreme_noise_and_centres_overflow_nothing_and_stay_within_the
     design, plan, klein = parts(name)
     noise, (rank, columns), step_sum = design.noise, design.basis.shape, fixed_sum(plan)
     room = 2**31 << 24 * (plan["restLimbs"] - 1)
-    # A shift of the centre by e costs at most 0.6 e / sigma_0 in each step.
+    # A shift of the centre by e costs at most CENTRE_SLOPE e / sigma_Y in each step.
     allowed = dict(design.certificate.other_errors)["fixed-point arithmetic"]
-    allowed = real(allowed) * mp.sqrt(real(noise.variance)) / (rank * 0.6)
+    allowed = real(allowed) * mp.sqrt(real(noise.variance)) / real(rank * CENTRE_SLOPE)
 
     def checked(*step):
         assert abs(step_sum(*step) - klein.exact_sum(plan, *step)) < allowed

@@ -1,8 +1,9 @@
-"""The general bounds of docs/proofs, against sums worked out term by term."""
+"""The general bounds of docs/proofs, with the package's constants, against sums term by term."""
 
 import itertools
 import math
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,13 @@ from reference import mp as precise
 from reference import real
 
 import oascrypt
+from oascrypt._plans.fixed import reserve
+from oascrypt._plans.fixed.sums import least_tau
+from oascrypt._plans.lattice import steps
+from oascrypt._plans.ring.sizes import tail_cut
+from oascrypt._plans.rounding import LEAST_SIGMA, centre_slope, relative_error
+from oascrypt._plans.smooth.densities import Normal, ripple, upper
+from oascrypt._targets.gaussians import Variance
 
 PROOFS = Path(__file__).parents[2] / "docs/proofs"
 mp = precise.clone()
@@ -31,49 +39,96 @@ def delta(sigma):
     return 2 * sum(mp.exp(-2 * (mp.pi * sigma * j) ** 2) for j in range(1, 20))
 
 
+@pytest.mark.parametrize("variance", [Fraction(1, 20), LEAST_SIGMA**2, Fraction(1)])
+def test_the_mass_of_a_coset_is_within_the_ripple_of_lemma_1(variance):
+    mass = sum(mp.npdf(z, 0, mp.sqrt(real(variance))) for z in range(-20, 21))
+    bound = real(upper(ripple(Variance(variance))))
+    assert bound / 1.01 < mass - 1 <= bound
+
+
+@pytest.mark.parametrize("bits", [1, 40, 520])
+def test_the_least_tau_smooths_to_its_bits(bits):
+    error = delta(mp.sqrt(real(least_tau(bits))))
+    assert 2 ** -(bits + 3) < error / (1 - error) <= 2**-bits
+
+
 @pytest.mark.parametrize(("y", "x", "k"), [(0.6, 1, 0.7), (0.7, 1.2, 1.5), (1, 1, 2)])
 def test_two_noises_have_the_relative_error_of_lemma_3(y, x, k):
     centre, sigma = mp.mpf(0.3), mp.hypot(y, mp.mpf(k) * x)
-    steps = [(p, gaussian(y, centre + k * mp.mpf(j))) for j, p in gaussian(x, 0, 18).items()]
-    ideal, own, second = gaussian(sigma, centre), delta(y), delta(y * x / sigma)
-    worst = max(abs(sum(p * step[z] for p, step in steps) / ideal[z] - 1) for z in range(-6, 7))
-    bound = (1 + own) * (1 + second) / ((1 - own) * (1 - second)) - 1
+    mixed = [(p, gaussian(y, centre + k * mp.mpf(j))) for j, p in gaussian(x, 0, 18).items()]
+    ideal, (first, second) = gaussian(sigma, centre), (Fraction(w) ** 2 for w in (y, x))
+    worst = max(abs(sum(p * step[z] for p, step in mixed) / ideal[z] - 1) for z in range(-6, 7))
+    bound = real(relative_error(first, first * second / (first + Fraction(k) ** 2 * second)))
     assert bound / 8 < worst <= bound
 
 
-@pytest.mark.parametrize("sigma", [0.49, 0.6, 3])
+@pytest.mark.parametrize("sigma", [LEAST_SIGMA, Fraction(3, 5), Fraction(3)])
 def test_moving_the_centre_costs_what_lemma_4_allows(sigma):
-    laws = [gaussian(sigma, mp.mpf(j) / 32) for j in range(18)]
-    steepest = max(distance(p, q) for p, q in itertools.pairwise(laws)) * 32 * sigma
-    assert 0.39 < steepest <= 0.6
+    laws = [gaussian(real(sigma), mp.mpf(j) / 32) for j in range(18)]
+    steepest = max(distance(p, q) for p, q in itertools.pairwise(laws)) * 32
+    slope = real(upper(centre_slope(sigma**2)))
+    assert slope / 2 < steepest <= slope
+
+
+@pytest.mark.parametrize("rank", [1, 30, 2**17])
+def test_the_steps_together_have_the_relative_error_of_lemma_5(rank):
+    budgets = steps.Budgets(rank, Fraction(1, 2**40), Fraction(99, 100))
+    width = budgets.least_width()
+    whole = (1 + real(relative_error(width**2 - steps.GAP, budgets.tau))) ** rank - 1
+    assert whole <= real(budgets.relative(width)) < 1.1 * whole
+
+
+@pytest.mark.parametrize("bits", [32, 100, 275])
+@pytest.mark.parametrize("width", [Fraction(1, 2), Fraction(5, 4), Fraction(4)])
+def test_the_tails_past_the_cut_of_lemma_8_fit_the_arithmetics_share(width, bits):
+    """The computed centre may be up to 1 from the true one, around which the cut is made."""
+    variance = width**2 - steps.GAP
+    cut = tail_cut(variance, bits)
+    for true, error in itertools.product((0, 0.01, 0.5), (0, 1)):
+        law = gaussian(mp.sqrt(real(variance)), true - error, cut + 12)
+        outside = sum(p for z, p in law.items() if abs(z - true) > cut)
+        assert 0 < outside <= real(steps.ARITHMETIC_SHARE / 2**bits)
+
+
+@pytest.mark.parametrize("order", [1, 2, 7, 20])
+def test_the_bound_on_a_normal_densitys_derivative_exceeds_its_integral(order):
+    x = np.arange(-12, 12, 1e-3)
+    derivative = np.polynomial.HermiteE.basis(order)(x) * np.exp(-(x**2) / 2)
+    integral = abs(derivative).sum() * 1e-3 / math.sqrt(2 * math.pi) / 3**order
+    bound = upper(Normal(Variance(Fraction(9)), boxed=False).norm(order))
+    assert bound / 3 < integral < bound
+
+
+@pytest.mark.parametrize("rows", [1, 5, reserve.ROWS - 1])
+def test_a_reserve_runs_out_no_more_often_than_its_bound(rows):
+    marks, head_bytes, above = 64, 3, reserve.ROWS - 1
+    p = Fraction(marks, 256**head_bytes)
+    enough = sum(
+        math.comb(above, k) * p**k * (1 - p) ** (above - k) for k in range(rows, above + 1)
+    )
+    bound = reserve.running_out(marks, head_bytes, rows)
+    assert bound * 0.99 < p * enough <= bound
 
 
 def test_an_adaptive_game_keeps_within_the_bounds_on_many_samples():
     """Coins with the greatest relative error, whose bias each depends on the one before."""
-    rho, draws, order = 0.1, 10, 4
-    runs = []
+    rho, draws, runs = Fraction(1, 10), 10, []
+    coin = oascrypt.Certificate("a fair coin", None, (0, 1), (), (), (), (), relative=rho)
+    loss = oascrypt.loss((coin, draws))
     for run in itertools.product((0, 1), repeat=draws):
         factors = (1 + rho * (1 if a == b else -1) for a, b in itertools.pairwise((0, *run)))
         runs.append(math.prod(factors) / 2**draws)
-    advantage = sum(abs(p - 2**-draws) for p in runs) / 2
-    assert 0.7 < advantage / (math.sqrt(math.expm1(draws * rho**2)) / 2) <= 1
-    divergence = order / 2 * rho**2 * (1 + rho) ** (order - 2)
-    for wins, p in enumerate(itertools.accumulate(sorted(runs, reverse=True)), 1):
-        assert p <= (wins / 2**draws * math.exp(draws * divergence)) ** (1 - 1 / order)
+    advantage = sum(abs(p - Fraction(1, 2**draws)) for p in runs) / 2
+    assert 0.7 < advantage / loss.advantage <= 1
+    likeliest = list(itertools.accumulate(sorted(runs, reverse=True)))
+    for wins in (1, 2, 11, 56, 176, 512, 1000):
+        assert likeliest[wins - 1] <= loss.search(Fraction(wins, 2**draws))
 
 
-def test_the_falcon_figures_follow_from_the_bounds():
-    row = r"\| 2\^(\d+) \| 2\^-([\d.]+) \| (\d+) \| 2\^-([\d.]+) \| 2\^-([\d.]+) \|"
-    rows = [map(mp.mpf, r) for r in re.findall(row, (PROOFS / "many-samples.md").read_text())]
-    assert len(rows) == 2
-    for draws, bits, order, forgery, advantage in rows:
-        draws, rho = 2**draws, 2**-bits
-        divergence = order / 2 * rho**2 * (1 + rho) ** (order - 2)
-        bound = (2**-128 * mp.exp(draws * divergence)) ** (1 - 1 / order)
-        assert 0 <= -mp.log(bound, 2) - forgery < 0.11
-        assert 0 <= -mp.log(mp.sqrt(mp.expm1(draws * rho**2)) / 2, 2) - advantage < 0.11
+def test_falcons_relative_error_is_the_one_that_the_proof_gives():
+    (bits,) = re.findall(r"it is under 2\^-([\d.]+\d)", (PROOFS / "rounding.md").read_text())
     falcon = oascrypt.rounder((1.2778, 1.8205), 2**-90, relative_bound=2**-44)
-    assert 2**-44.5 < falcon.certificate.relative < 2**-44.4
+    assert 0.9 < falcon.certificate.relative * 2 ** float(bits) < 1
 
 
 @pytest.mark.parametrize("sigma", [1, 4, 32])

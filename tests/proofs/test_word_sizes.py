@@ -12,14 +12,16 @@ from pathlib import Path
 
 import pytest
 
-from oascrypt._encode.limbs import rounding_form
+from oascrypt._constants import LIMB_BITS, MOST_PAIRS
+from oascrypt._encode.limbs import MOST_TERMS, rounding_form
 from oascrypt._encode.packing import pack_noise
-from oascrypt._plans.lattice.steps import WIDEST, Budgets
+from oascrypt._plans.lattice.steps import GAP, WIDEST, X_LIMIT, Budgets
+from oascrypt._plans.rounding import GAP as ROUNDER_GAP
 from oascrypt._plans.rounding import public_width, secret_width, widening
 from oascrypt._targets.gaussians import Variance
 
 HERE = Path(__file__).parent
-BASE = 2**24
+BASE = 2**LIMB_BITS
 
 
 def power(bits):
@@ -53,7 +55,7 @@ def widths_and_variances():
     rng = random.Random(1)
     for _ in range(600):
         variance = rng.randrange(2**22 - 2**8, 2**24 - 2**11)
-        least = math.sqrt(variance / BASE / (1 - 2**-14)) * (1 + 2**-50)
+        least = math.sqrt(variance / BASE / (1 - ROUNDER_GAP)) * (1 + 2**-50)
         edge = math.sqrt(variance / BASE + 4.0 ** rng.randrange(-6, 48))
         spread = least * (1 + 2 ** rng.uniform(-20, 48))
         for width in (least, spread, math.nextafter(edge, 0), math.nextafter(edge, math.inf)):
@@ -98,14 +100,16 @@ def test_a_rounder_has_few_terms_in_a_limb_and_short_noise(low, high, bits):
     ends = Variance(Fraction(low) ** 2), Variance(Fraction(high) ** 2)
     plan = secret_width(ends, power(bits), Fraction(1, 2))
     form = rounding_form(plan, [pack_noise(noise)[1] for noise in plan.noises], 3)
-    second, own = plan.widths.widening, form.widths
-    assert max(Counter(form.limbs).values()) + 1 < 2**8
-    assert max(form.shifts) < 24
-    assert own.pieces <= 6
-    assert own.digits <= 16
-    # X carries K's power of two, which varies with the width's octave and 7 shifts of the root.
+    second, widths = plan.widths.widening, form.widths
+    assert max(Counter(form.limbs).values()) + 1 <= MOST_TERMS
+    assert max(form.shifts) < LIMB_BITS
+    assert widths.pieces <= 6
+    assert widths.digits <= 16
+    # X carries K's power of two, which varies with the width's octave and the root's shifts.
     octaves = math.frexp(plan.widths.high)[1] - math.frexp(plan.widths.low)[1]
-    assert reach(second.x) * 2 ** (own.lift + 7 + octaves) < 2**31 * BASE ** (own.pieces - 1)
+    assert reach(second.x) * 2 ** (widths.lift + MOST_PAIRS + octaves) < 2**31 * BASE ** (
+        widths.pieces - 1
+    )
     assert reach(plan.y) < 32 * Fraction(low)
     assert reach(second.x) < 32 * 2**second.exponent
 
@@ -130,5 +134,6 @@ def test_the_second_noise_of_a_lattice_stays_within_32_widths(exponent, bits):
 @pytest.mark.parametrize("bits", [1, 4, 7, 8, 34, 256])
 def test_the_second_noise_of_a_lattice_is_at_most_2_to_the_49_wide(rank, bits):
     budgets = Budgets(rank, power(256), power(bits))
-    variance = budgets.least_width() ** 2 - power(16)
+    variance = budgets.least_width() ** 2 - GAP
     assert max(budgets.tau, variance) * max(WIDEST) ** 2 <= variance * 4**49
+    assert X_LIMIT > 32 * 2**49

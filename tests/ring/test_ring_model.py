@@ -20,7 +20,8 @@ from oascrypt._constants import TAKE
 from oascrypt._encode.packing import Packed
 from oascrypt._kinds.ring_lattice import RING_LATTICE
 from oascrypt._plans.ring import plan as ring_plan
-from oascrypt._plans.ring.sizes import allowance
+from oascrypt._plans.ring.sizes import allowance, tail_cut
+from oascrypt._plans.rounding import CENTRE_SLOPE
 from oascrypt._run import _core
 from oascrypt._samplers.secret_input import entries
 
@@ -217,7 +218,7 @@ def test_extreme_noise_and_centres_overflow_nothing_and_keep_within_the_allowed_
 
 @each_case
 def test_the_certificate_pays_for_the_allowed_error(name):
-    """By the lemmas on coupling and on relative errors, with the true tails of the Gaussian."""
+    """By the lemmas on coupling and on relative errors."""
     design, proved = parts(name)[0], parts(name)[0].certificate
     variance, rank = real(design.noise.variance), design.steps
     error = real(allowance(design.budgets, design.noise.variance).error)
@@ -226,8 +227,8 @@ def test_the_certificate_pays_for_the_allowed_error(name):
     smoothing = ((1 + ripple) / (1 - ripple)) ** rank
     assert proved.residual_tv <= design.budgets.tv_bound
     assert proved.relative <= design.budgets.allowed
-    if 0.6 * error / mp.sqrt(variance) > distance:
-        tail = 1 + mp.sqrt(2 * variance * mp.log(2.1 / distance))
+    if real(CENTRE_SLOPE) * error / mp.sqrt(variance) > distance:
+        tail = tail_cut(design.noise.variance, design.budgets.step.denominator.bit_length() - 1)
         smoothing *= mp.exp(2 * rank * tail * error / variance)
     assert smoothing - 1 <= real(proved.relative)
 
