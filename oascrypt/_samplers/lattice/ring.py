@@ -61,7 +61,8 @@ def ring_lattice(
         The width as sigma^2, in place of `sigma`.
     covariance : array of shape (m, m, n), optional
         In place of a width. `covariance[a][b][i]` is that of coefficient i of v[a] with coefficient
-        0 of v[b]. It must be exactly self-adjoint, and a float means its binary value.
+        0 of v[b]. It must be exactly self-adjoint, and a float means its binary value. Its
+        transpose, with a and b swapped, passes every check but is another distribution.
     relative_bound : number, optional
         Lets each probability be off by a factor of 1 +- this, which allows a smaller width.
         Then `tv_bound` limits only `certificate.residual_tv`, the error beside that factor. The
