@@ -1,6 +1,7 @@
 """The one table of the kinds of sampler. The help lists their flags in this order."""
 
 from .fixed_weight import FIXED_WEIGHT
+from .gadget import GADGET
 from .lattice import LATTICE
 from .rejection import REJECTION
 from .ring_lattice import RING_LATTICE
@@ -18,5 +19,6 @@ KINDS = {
         REJECTION,
         LATTICE,
         RING_LATTICE,
+        GADGET,
     )
 }
