@@ -58,7 +58,8 @@ def as_coefficient_pair(z: Any, v: Any) -> tuple[Any, Any]:
 
 def find_polynomials(container: Any, name: str, *, constants: bool = False) -> Entries | None:
     """The entries at the first depth that holds a polynomial, or else None."""
-    if _is_numeric_array(container):
+    is_plain_row = type(container) is list and set(map(type, container)) <= {int, float}
+    if is_plain_row or _is_numeric_array(container):  # the usual cases, which must stay quick
         return None
     for shape, items in levels(container, name):
         types = set(map(type, items))
