@@ -25,6 +25,7 @@ CORE_TESTS = [
     "host",
     "streams",
     "inputs/test_arrays.py",
+    "inputs/test_foreign_objects.py",
     "inputs/test_numbers.py",
     "inputs/test_secrets.py",
     "fixed/test_sampler.py",

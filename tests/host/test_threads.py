@@ -54,6 +54,14 @@ def in_other_threads(step):
         thread.result()
 
 
+def shared(kind):
+    """A seeded sampler whose caches are full. Python's own lock guards the filling, and
+    ThreadSanitizer cannot see that lock.
+    """
+    kind.one(kind.make(0)), kind.many(kind.make(0), 1)
+    return kind.make(1)
+
+
 def joined(parts):
     return sorted(x for part in parts for x in part)
 
@@ -70,7 +78,7 @@ def test_importing_and_sampling_leave_the_gil_as_it_was():
 @pytest.mark.parametrize("name", EVERY_SHORTCUT)
 def test_threads_that_race_for_single_draws_take_each_sample_exactly_once(name):
     kind, count = KINDS[name], 50_000
-    sampler = kind.make(1)
+    sampler = shared(kind)
     drawn = joined(together(lambda _: [kind.single(sampler) for _ in range(count)]))
     assert drawn == sorted(kind.many(kind.make(1), THREADS * count))
 
@@ -78,7 +86,7 @@ def test_threads_that_race_for_single_draws_take_each_sample_exactly_once(name):
 @pytest.mark.parametrize("name", KINDS)
 def test_threads_that_mix_single_draws_and_arrays_take_each_sample_exactly_once(name):
     kind = KINDS[name]
-    sampler = kind.make(1)
+    sampler = shared(kind)
 
     def work(size):
         return [x for _ in range(100) for x in [kind.one(sampler), *kind.many(sampler, 7 * size)]]
@@ -96,7 +104,7 @@ def test_threads_never_get_the_same_child():
 @pytest.mark.parametrize("name", ["alias", "tree"])
 def test_a_copy_made_while_others_draw_starts_at_a_sample_that_they_have_not_had(name):
     kind, taken, starts = KINDS[name], [], []
-    sampler = kind.make(1)
+    sampler = shared(kind)
     with in_other_threads(lambda: len(taken) < 10**5 and taken.extend(kind.many(sampler, 3))):
         for _ in range(200):
             least = len(taken)
