@@ -9,9 +9,9 @@ class HungError(Exception):
     pass
 
 
-def in_child(work, fork=os.fork, patience=60):
+def in_child(work, fork=None, patience=60):
     reader, writer = os.pipe()
-    if (pid := fork()) == 0:
+    if (pid := (fork or os.fork)()) == 0:
         try:
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             signal.setitimer(signal.ITIMER_REAL, patience)
