@@ -109,6 +109,7 @@ class Windows(Platform):
     def create(self, venv: Path, home: Path) -> None:
         """A copy of the Python, since Wine 8 lacks the CopyFile2 that the module venv calls."""
         shutil.copytree(home, venv, ignore=shutil.ignore_patterns("site-packages", "*.pdb"))
+        shutil.rmtree(venv / "lib", ignore_errors=True)  # micromamba's, which would hide Lib
 
     def site_packages(self, python: Python, venv: Path) -> Path:
         return venv / "Lib/site-packages"
