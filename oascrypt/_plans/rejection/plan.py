@@ -48,9 +48,8 @@ class RejectionPlan:
 def rejection_plan(masking: Masking, budget: Fraction, asked: Fraction | None) -> RejectionPlan:
     """`asked` is the user's M, if any."""
     repetitions, cut = settle(masking, budget, asked)
-    tries = (
-        2 * repetitions if masking.rule is Rule.LEAK_SIGN else repetitions
-    )  # at most, on average
+    # A bound on the mean number of tries, each of which pays for its coin and its range.
+    tries = 2 * repetitions if masking.rule is Rule.LEAK_SIGN else repetitions
     exponent_bits = masking.sum_bits + 1
     spread = tries * COIN_ERROR * -(-exponent_bits // PRODUCTS)
     words = -(-numbers.bits_of(_COIN_SHARE * budget / spread) // 64)
