@@ -140,7 +140,7 @@ def test_array_picks_among_weights_too(cli, tmp_path):
 
 
 @pytest.mark.parametrize("saved", ["signed", "residues", "npy", "very many"])
-def test_a_file_of_samples_is_sent_to_check(saved, cli, tmp_path):
+def test_a_file_of_samples_is_sent_to_check_which_accepts_it(saved, cli, tmp_path):
     count = 2**20 + 1 if saved == "very many" else 999
     modulus = 3329 if saved == "residues" else None
     samples, path = oascrypt.gaussian(3, seed=1).sample(count, modulus=modulus), tmp_path / "s.npy"
@@ -149,6 +149,8 @@ def test_a_file_of_samples_is_sent_to_check(saved, cli, tmp_path):
     else:
         path.write_text("\n".join(map(str, samples.tolist())))
     assert "oascrypt check FILE" in cli("audit --sigma 3", path, status=2)
+    if count < 2**20:
+        cli("check --sigma 3", path, *(["--modulus", modulus] if modulus else []))
 
 
 def test_samples_that_happen_to_add_up_to_a_power_of_two_get_that_hint(cli, source):
