@@ -21,7 +21,8 @@ def shows(complaint, seed):
     "line",
     [
         *("{}", "kat {}", "--seed {} sample", "--seed={} sample --sigma 3", "--version={}"),
-        *(f"sample --sigma 3 {rest}" for rest in ("{}", "--sead {}", "--sead={}", "-s{}", "-h{}")),
+        "sample --sigma 3 --help={}",
+        *(f"sample --sigma 3 {rest}" for rest in ("{}", "--sead {}", "--sead={}", "-s{}")),
         *(f"sample --sigma 3 {rest}" for rest in ("--format {}", "--dtype={}", "--folded={}")),
         *(f"sample --sigma 3 {rest}" for rest in ("--seed-hex ab {}", "--seed {}.5", "-- {}")),
         *("design --sigma 3 --seed {}", "timing --seed-hex={}", "sample --seed{}"),

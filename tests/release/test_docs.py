@@ -8,7 +8,6 @@ from pathlib import Path
 
 import falcon
 import pytest
-from pqcrypto.sign import falcon_512
 from published import FRODO
 
 import oascrypt
@@ -64,6 +63,7 @@ def test_each_call_in_the_guides_table_runs(tmp_path):
     names = vars(oascrypt) | {"n": 8, "q": 17, "q1": 3, "q2": 5, "q3": 7, "data": bytes(768)}
     names |= {"centers": [0.5], "bits": [0, 1], "basis": [[1, 1], [0, 2]], "t": [9, 0]}
     names |= {"polynomials": [[[2, 1]]], "hashed": [[9, 0]], "key": bytes(32), "z": [5], "v": [3]}
+    falcon_512 = pytest.importorskip("pqcrypto.sign.falcon_512")
     (g, minus_f), (big_g, minus_big_f) = falcon.basis_of(falcon_512.generate_keypair()[1])
     names |= {"g": g, "f": -minus_f, "G": big_g, "F": -minus_big_f, "sigma": falcon.SIGMA[512]}
     (tmp_path / "table.c").write_text("const int cdf[3] = {1, 3, 4};")
