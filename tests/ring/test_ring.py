@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from counting import excess
 from model_ring import dense_basis, dense_covariance, times_x
-from pqcrypto.sign import falcon_512, falcon_1024
 
 import oascrypt
 
@@ -67,9 +66,10 @@ def test_the_same_bytes_give_the_points_of_the_dense_sampler(relative_bound, ker
     assert points.tolist() == dense.transform(data, center=centres.reshape(50, 64)).tolist()
 
 
-@pytest.mark.parametrize(("degree", "scheme"), [(512, falcon_512), (1024, falcon_1024)])
-def test_pqclean_accepts_signatures_made_from_its_own_keys(degree, scheme):
+@pytest.mark.parametrize("degree", [512, 1024])
+def test_pqclean_accepts_signatures_made_from_its_own_keys(degree):
     """Its key generation takes no seed, so every run has a new key."""
+    scheme = pytest.importorskip(f"pqcrypto.sign.falcon_{degree}")
     public, secret = scheme.generate_keypair()
     signer = oascrypt.ring_lattice(
         falcon.basis_of(secret), falcon.SIGMA[degree], 2**-90, relative_bound=2**-33, seed=1
@@ -98,6 +98,7 @@ def test_falcon_keys_look_alike_from_outside():
             signer._design.form.matrix.shape,
         )
 
+    falcon_512 = pytest.importorskip("pqcrypto.sign.falcon_512")
     assert len({outside(falcon_512.generate_keypair()[1]) for _ in range(3)}) == 1
 
 
