@@ -33,7 +33,7 @@ def _second_is_the_budget(
     def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Sampler:
         if len(arguments) == 2 and (second := _centre_like(arguments[1])) is not None:
             shown = numbers.brief(second) if numbers.got(second) else "..."
-            stop = "." * (shown != "...")
+            stop = "" if shown == "..." else "."
             advice = (
                 f"gaussian's second argument is tv_bound. For a centre, write center={shown}{stop}"
             )
