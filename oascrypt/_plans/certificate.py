@@ -26,7 +26,8 @@ class Certificate:
         The `tv_bound` that was asked for. It is None if the table was chosen in another way.
     support : (int, int)
         No sample, and no entry of one, is outside these limits. If the sampler takes centres,
-        they hold once the floor of the centre is subtracted.
+        they hold once the floor of the centre is subtracted. For a lattice with fewer rows than
+        columns, take the centre's projection on their span, in the norm of any covariance.
     multipliers : tuple of int
         The noise is a sum of draws from tables. This is the factor of each draw.
     denominators : tuple of int

@@ -71,7 +71,10 @@ def placing_plan(
     words = next(w for w in count(1) if spread <= budget * 2 ** (32 * w))
     listed = tuple((x, counts[x]) for x in sorted(counts) if x and counts[x]) or ((1, 0),)
     values = [x for x, times in listed if times]
-    values += [-x for x in values if signs] + [0] * (sum(times for _, times in listed) < n)
+    if signs:
+        values += [-x for x in values]
+    if sum(times for _, times in listed) < n:
+        values.append(0)
     shown = weight if signs else dict(listed)
     error = round_up(spread / 2 ** (32 * words), budget)
     target, support = f"FixedWeight(n={n}, weight={shown})", (min(values), max(values))
