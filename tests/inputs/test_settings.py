@@ -54,7 +54,7 @@ SETTINGS = {
     "gmpy2 traps": lambda: gmpy2.context(**NARROW, **{f"trap_{name}": True for name in TRAPS}),
     "decimal": lambda: decimal.localcontext(
         decimal.Context(
-            1, Emin=-2, Emax=2, capitals=0, clamp=1, traps=list(decimal.Context().traps)
+            1, Emin=-2, Emax=2, capitals=0, clamp=1, traps=list(decimal.DefaultContext.traps)
         )
     ),
     "digits": few_digits,
