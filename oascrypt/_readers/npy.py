@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from tokenize import TokenError
 from typing import Any
 
@@ -53,9 +52,7 @@ def read_npy(data: bytes) -> NDArray[Any]:
 def _header(file: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     """NumPy's own errors quote the header, which in a damaged file may run into the entries."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # that Python 2 wrote the file
-            shape, in_fortran_order, dtype = _HEADER_READERS[npy_format.read_magic(file)](file)
+        shape, in_fortran_order, dtype = _HEADER_READERS[npy_format.read_magic(file)](file)
         if len(shape) <= _MOST_AXES and all(type(n) is int and n >= 0 for n in shape):
             return shape, in_fortran_order, dtype
     except (ValueError, TypeError, LookupError, SyntaxError, TokenError, RecursionError):
