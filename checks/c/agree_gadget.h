@@ -186,15 +186,17 @@ static void check_split(const oas_kernel *kernel)
     const size_t value_limbs = 2 + below(4), fraction = value_limbs < 3 ? 2 : value_limbs;
     const size_t count = OAS_BLOCK * (1 + below(2));
     const unsigned value_bits = value_limbs < 5 ? LIMB * (unsigned)value_limbs + 7 : 110;
-    const uint64_t scale[5] = {next() & MASK, next() & MASK >> 1};
-    const uint8_t limbs[ROWS] = {0, 1}, shifts[ROWS] = {(uint8_t)below(LIMB), (uint8_t)below(LIMB)};
+    const uint64_t scale[8] = {next() & MASK, next() & MASK >> 1};
+    static const uint8_t starts[9] = {0, 1, 2, 2, 2, 2, 2, 2, 2}, digit_rows[ROWS] = {1, 0};
+    const uint8_t shifts[ROWS] = {(uint8_t)below(LIMB), (uint8_t)below(LIMB)};
     uint64_t offset[8];
     const int64_t start = (int64_t)next() >> 10;
     for (size_t i = 0; i < 8; i++)
         offset[i] = (uint64_t)(start >> (i < 3 ? LIMB * i : 63)) & MASK;
-    const oas_split split = {.fraction_limbs = fraction, .value_limbs = value_limbs, .rows = ROWS,
+    const oas_split split = {.fraction_limbs = fraction, .value_limbs = value_limbs,
                              .weight = next() >> (value_limbs < 4 ? 9 : 1), .offset = offset,
-                             .scale = scale, .limbs = limbs, .shifts = shifts};
+                             .scale = scale, .starts = starts, .digit_rows = digit_rows,
+                             .shifts = shifts};
     const oas_digits digits = {(uint16_t *)random_bytes(2 * ROWS * count), count};
     const oas_values low = {malloc(8 * count), malloc(8 * count)};
     const oas_values high = {malloc(8 * count), malloc(8 * count)};
@@ -209,7 +211,7 @@ static void check_split(const oas_kernel *kernel)
         const signed_wide factor = scale[0] + (scale[1] << LIMB), bottom = (signed_wide)1 << 48;
         signed_wide total = start + (values[i] & (bottom - 1)) * factor;
         for (size_t r = 0; r < ROWS; r++)
-            total += (signed_wide)digits.at[count * r + i] << (LIMB * limbs[r] + shifts[r]);
+            total += (signed_wide)digits.at[count * digit_rows[r] + i] << (LIMB * r + shifts[r]);
         const signed_wide drawn = ((total >> 48) + (values[i] >> 48) * factor) >> (LIMB * fraction - 48);
         const signed_wide rest = values[i] - drawn * split.weight;
         expect(high.words[i] == (uint64_t)drawn && high.tops[i] == (uint64_t)(drawn >> 48),

@@ -13,7 +13,7 @@ static void gadget_paths(const oas_kernel *kernel, const uint8_t *secret, size_t
     static const oas_target target = {{12289, {1, 5}, {3, 7}}, {{1, 5}, {2, 3}, {4, 5}, {6, 7}}};
     static const oas_factor roots[] = {{1, 5}, {22, 9}};
     static const uint64_t offset[8] = {1, 2, 3}, scale[8] = {5, 0, 7, 1};
-    static const uint8_t limbs[] = {3, 0}, shifts[] = {4, 20};
+    static const uint8_t starts[] = {0, 1, 1, 1, 2, 2}, digit_rows[] = {1, 0}, shifts[] = {4, 20};
     static uint64_t words[256], values[3][MOST * DEGREE], between[4][2 * DEGREE], z[2][VALUES];
     static uint64_t scratch[(MOST + 3) * DEGREE], x[(1 + MOST) * DEGREE];
     static oas_array syndrome;
@@ -35,9 +35,9 @@ static void gadget_paths(const oas_kernel *kernel, const uint8_t *secret, size_t
         row_of(&syndrome, secret, 8, 1, DEGREE)->is_signed = is_signed;
         oas_gadget_cosets(&gadget, &matrices[0], &syndrome, work);
     }
-    const oas_split split = {.fraction_limbs = 2, .value_limbs = OAS_VALUE_LIMBS, .rows = 2,
-                             .weight = 12289, .offset = offset, .scale = scale, .limbs = limbs,
-                             .shifts = shifts};
+    const oas_split split = {.fraction_limbs = 2, .value_limbs = OAS_VALUE_LIMBS,
+                             .weight = 12289, .offset = offset, .scale = scale, .starts = starts,
+                             .digit_rows = digit_rows, .shifts = shifts};
     static uint16_t digits[2 * OAS_BLOCK];
     memcpy(digits, secret, sizeof digits);
     memcpy(z[0], secret, 8 * OAS_BLOCK), memcpy(z[1], secret + 64, 8 * OAS_BLOCK);

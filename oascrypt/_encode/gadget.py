@@ -13,7 +13,10 @@ _WHOLE_LIMBS = 3  # above the binary point, which is enough for a result modulo 
 
 @dataclass(frozen=True, kw_only=True)
 class SplitForm:
-    """The fields of an oas_split, and the rows of z that it is used on."""
+    """The fields of an oas_split, and the rows of z that it is used on.
+
+    Y's digit r goes to bit shifts[r] of limb limbs[r]. The binding sorts the digits by limb.
+    """
 
     value_limbs: int
     weight: int

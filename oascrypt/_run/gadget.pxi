@@ -6,11 +6,12 @@ cdef extern from "gadget/gadget.h" nogil:
     enum: OAS_VALUE_LIMBS
 
     ctypedef struct oas_split:
-        size_t fraction_limbs, value_limbs, rows
+        size_t fraction_limbs, value_limbs
         uint64_t weight
         const uint64_t *offset
         const uint64_t *scale
-        const uint8_t *limbs
+        const uint8_t *starts
+        const uint8_t *digit_rows
         const uint8_t *shifts
 
     ctypedef struct oas_values:
@@ -46,22 +47,25 @@ cdef class Split:
     cdef oas_split form
     cdef uint64_t offset[OAS_MAX_LIMBS]
     cdef uint64_t scale[OAS_MAX_LIMBS]
-    cdef bytes limbs, shifts, low_rows, high_rows
+    cdef bytes starts, digit_rows, shifts, low_rows, high_rows
     cdef size_t last_row
 
     def __cinit__(self, str kernel, fields):
         cdef size_t k, size = len(fields.offset)
-        self.kernel, self.limbs, self.shifts = kernel_named(kernel), fields.limbs, fields.shifts
+        self.kernel = kernel_named(kernel)
         self.low_rows, self.high_rows = fields.low_rows, fields.high_rows
         require(3 < size <= OAS_MAX_LIMBS and 2 <= fields.value_limbs <= OAS_VALUE_LIMBS
-                and len(self.shifts) == len(self.limbs) and max(self.limbs) < size
+                and len(fields.shifts) == len(fields.limbs) and max(fields.limbs) < size
                 and len(self.low_rows) == len(self.high_rows), "a split of the wrong shape")
+        self.digit_rows = bytes(sorted(range(len(fields.limbs)), key=fields.limbs.__getitem__))
+        self.shifts = bytes([fields.shifts[row] for row in self.digit_rows])
+        self.starts = bytes([sum([limb < k for limb in fields.limbs]) for k in range(size + 1)])
         for k in range(size):
             self.offset[k], self.scale[k] = fields.offset[k], fields.scale[k]
         self.last_row = max(self.low_rows + self.high_rows)
         self.form = oas_split(fraction_limbs=size - 3, value_limbs=fields.value_limbs,
-                              rows=len(self.limbs), weight=fields.weight, offset=&self.offset[0],
-                              scale=&self.scale[0], limbs=self.limbs, shifts=self.shifts)
+                              weight=fields.weight, offset=&self.offset[0], scale=&self.scale[0],
+                              starts=self.starts, digit_rows=self.digit_rows, shifts=self.shifts)
 
 
 @cython.final
@@ -87,7 +91,7 @@ cdef class Splittings(Sink):
                 "values of the wrong shape")
         self.stride, self.z.words = view.shape[2], <uint64_t *>view.buf
         self.z.tops = self.z.words + view.shape[1] * self.stride
-        self.rows, self.total = split.form.rows, len(split.low_rows) * self.stride
+        self.rows, self.total = len(split.digit_rows), len(split.low_rows) * self.stride
 
     cdef inline oas_values at(self, size_t row, size_t coset) noexcept nogil:
         cdef size_t place = self.stride * row + coset

@@ -55,6 +55,38 @@ cdef class Multiplier:
         oas_read_residues(&self.form.target.modulus, &entries.array, out.shape[0],
                           <uint64_t *>&out[0])
 
+    def invert(self, int64_t[::1] f not None):
+        """Replace a public polynomial of residues by its inverse, or raise ValueError."""
+        cdef size_t degree = f.shape[0]
+        require(0 < degree <= self.form.root_stride and degree & degree - 1 == 0,
+                "a degree that has no roots")
+        self.invert_at(<uint64_t *>&f[0], degree)
+
+    cdef int invert_at(self, uint64_t *f, size_t degree) except -1:
+        """f(x) f(-x) is g(x^2) for a g of half the degree, and then 1/f(x) = f(-x) / g(x^2)."""
+        if degree == 1:
+            f[0] = pow(<object>f[0], -1, <object>self.form.target.modulus.value)
+            return 0
+        cdef oas_matrix mirrored = self.form
+        mirrored.rows, mirrored.columns, mirrored.degree = 1, 1, degree
+        cdef size_t i, size = mirrored.count * degree
+        mirrored.values = <uint64_t *>allocate(size + oas_matrix_room(&mirrored), sizeof(uint64_t))
+        cdef uint64_t *scratch = mirrored.values + size
+        try:
+            for i in range(degree):
+                scratch[i] = -f[i] if i & 1 else f[i]
+            oas_prepare(&mirrored, scratch)
+            oas_multiply(&mirrored, f, f, scratch)
+            for i in range(degree >> 1):
+                f[i] = f[2 * i]
+            self.invert_at(f, degree >> 1)
+            for i in reversed(range(degree >> 1)):
+                f[2 * i], f[2 * i + 1] = f[i], 0
+            oas_multiply(&mirrored, f, f, scratch)
+        finally:
+            PyMem_RawFree(mirrored.values)
+        return 0
+
 
 @cython.final
 cdef class Matrix:

@@ -1,7 +1,7 @@
 /* One split of gadget.h, with a coset in each lane. Every constant is public and the same for all
  * the cosets, and every sum and product is exact.
  *
- * Limb k of `total` has the unit 2^(24 (k - fraction_limbs)).
+ * scale * value + Y is summed a column at a time, from the lowest limb, in registers.
  */
 #ifndef OASCRYPT_COSETS_H
 #define OASCRYPT_COSETS_H
@@ -9,23 +9,12 @@
 #include "gadget/gadget.h"
 #include "kernels/limbs.h"
 
-enum { WHOLE_LIMBS = 3 }; /* of the total above the binary point, which make up a word */
+enum {
+    WHOLE_LIMBS = 3,  /* of the sum above the binary point, which make up a word */
+    SIDE_BY_SIDE = 4  /* vectors of cosets. Their lanes divide OAS_BLOCK */
+};
 
-TARGET OAS_INLINE void start_with_noise(tile total, const oas_split *split, oas_digits digits)
-{
-    for (size_t k = 0; k < split->fraction_limbs + WHOLE_LIMBS; k++) {
-        const lanes offset = all(split->offset[k]);
-        EACH(v, total)
-            limb(total, k)[v] = offset;
-    }
-    for (size_t r = 0; r < split->rows; r++) {
-        lanes *to = limb(total, split->limbs[r]);
-        const uint16_t *row = digits.at + digits.stride * r;
-        const lanes shift = all(split->shifts[r]);
-        EACH(v, total)
-            to[v] += up(widen(row + LANES * v), shift);
-    }
-}
+#define EACH_SUM(v) _Pragma("GCC unroll 4") for (size_t v = 0; v < SIDE_BY_SIDE; v++)
 
 /* Limb l of each value. The last takes what is left, as a signed number in its low half. */
 TARGET OAS_INLINE lanes value_limb(const oas_split *split, oas_values values, size_t l, size_t v)
@@ -35,19 +24,23 @@ TARGET OAS_INLINE lanes value_limb(const oas_split *split, oas_values values, si
     return l + 1 < split->value_limbs ? shifted & LIMB_MASK : shifted;
 }
 
-/* Adds scale * value. Products above the top limb are multiples of 2^64, and are left out. */
-TARGET OAS_INLINE void add_centre(tile total, const oas_split *split, oas_values values)
+/* Adds column k: that limb of Y's offset, Y's digits there, and the products that land there. */
+TARGET OAS_INLINE void add_split_column(lanes *sums, const oas_split *split, size_t k,
+                                        oas_digits digits, const lanes *pieces)
 {
-    const size_t limbs = split->fraction_limbs + WHOLE_LIMBS;
-    lanes *piece = limb(total, limbs);
-    for (size_t l = 0; l < split->value_limbs; l++) {
-        EACH(v, total)
-            piece[v] = value_limb(split, values, l, v);
-        for (size_t k = 0; k < split->fraction_limbs && k + l < limbs; k++) {
-            const lanes scale = all(split->scale[k]);
-            EACH(v, total)
-                limb(total, k + l)[v] += multiply(piece[v], scale);
-        }
+    const lanes offset = all(split->offset[k]);
+    EACH_SUM(v)
+        sums[v] += offset;
+    for (size_t r = split->starts[k]; r < split->starts[k + 1]; r++) {
+        const uint16_t *row = digits.at + digits.stride * split->digit_rows[r];
+        const lanes shift = all(split->shifts[r]);
+        EACH_SUM(v)
+            sums[v] += up(widen(row + LANES * v), shift);
+    }
+    for (size_t l = 0; l < split->value_limbs && l <= k; l++) {
+        const lanes scale = all(split->scale[k - l]);
+        EACH_SUM(v)
+            sums[v] += multiply(pieces[SIDE_BY_SIDE * l + v], scale);
     }
 }
 
@@ -66,35 +59,46 @@ TARGET OAS_INLINE void take_off(oas_values values, size_t v, uint64_t weight, la
     store_words(values.tops, v, top);
 }
 
-TARGET OAS_INLINE void split_tile(const oas_split *split, oas_digits digits, tile total,
-                                  oas_values low, oas_values high)
+/* Columns above the whole limbs add multiples of 2^64, and are left out. */
+TARGET OAS_INLINE void split_vectors(const oas_split *split, oas_digits digits, lanes *pieces,
+                                     oas_values low, oas_values high)
 {
-    const tile above = after(total, split->fraction_limbs);
-    start_with_noise(total, split, digits);
-    add_centre(total, split, low);
-    for (size_t k = 0; k < split->fraction_limbs; k++)
-        EACH(v, total)
-            limb(total, k + 1)[v] += halve(limb(total, k)[v], LIMB);
-    EACH(v, total) {
-        const lanes drawn = limb(above, 0)[v] + (limb(above, 1)[v] << LIMB) +
-                            (limb(above, 2)[v] << 2 * LIMB);
+    lanes sums[SIDE_BY_SIDE];
+    for (size_t l = 0; l < split->value_limbs; l++)
+        EACH_SUM(v)
+            pieces[SIDE_BY_SIDE * l + v] = value_limb(split, low, l, v);
+    EACH_SUM(v)
+        sums[v] = all(0);
+    for (size_t k = 0; k < split->fraction_limbs; k++) {
+        add_split_column(sums, split, k, digits, pieces);
+        EACH_SUM(v)
+            sums[v] = halve(sums[v], LIMB);
+    }
+    lanes above[SIDE_BY_SIDE]; /* the whole limbs, by Horner's rule */
+    EACH_SUM(v)
+        above[v] = all(0);
+    for (size_t k = WHOLE_LIMBS; k-- > 0;) {
+        EACH_SUM(v)
+            above[v] <<= LIMB;
+        add_split_column(above, split, split->fraction_limbs + k, digits, pieces);
+    }
+    EACH_SUM(v) {
+        const lanes drawn = above[v] + sums[v];
         take_off(low, v, split->weight, drawn);
         store_words(high.words, v, drawn);
         store_words(high.tops, v, halve(drawn, OAS_TOP_SHIFT));
     }
 }
 
-/* A constant number of vectors lets the compiler unroll every pass over them. */
 TARGET static void split_cosets(const oas_split *split, oas_digits digits, size_t count,
                                 oas_values low, oas_values high)
 {
-    enum { VECTORS = 8, STEP = VECTORS * LANES }; /* which divides OAS_BLOCK */
-    lanes space[(OAS_MAX_LIMBS + 1) * VECTORS];   /* the total, and one limb of the values */
-    for (size_t i = 0; i < count; i += STEP)
-        split_tile(split, (oas_digits){digits.at + i, digits.stride}, (tile){space, VECTORS},
-                   (oas_values){low.words + i, low.tops + i},
-                   (oas_values){high.words + i, high.tops + i});
-    ct_wipe(space, (split->fraction_limbs + WHOLE_LIMBS + 1) * VECTORS * sizeof(lanes));
+    lanes pieces[OAS_VALUE_LIMBS * SIDE_BY_SIDE]; /* the limbs of the values */
+    for (size_t i = 0; i < count; i += SIDE_BY_SIDE * LANES)
+        split_vectors(split, (oas_digits){digits.at + i, digits.stride}, pieces,
+                      (oas_values){low.words + i, low.tops + i},
+                      (oas_values){high.words + i, high.tops + i});
+    ct_wipe(pieces, sizeof pieces);
 }
 
 #endif

@@ -24,15 +24,14 @@ enum {
 };
 
 /* One way to split a value v into low + weight * high, where high = floor(scale * v + Y). The scale
- * and Y have `fraction_limbs` limbs below the binary point, and Y has three more above it. Y is
- * `offset`, plus each digit r shifted to bit shifts[r] of limbs[r]. */
+ * and Y have `fraction_limbs` limbs below the binary point, and three more above it. Limb k of Y is
+ * offset[k], plus digit digit_rows[r] times 2^shifts[r] for each r in [starts[k], starts[k + 1]). */
 struct oas_split {
     size_t fraction_limbs; /* at most OAS_MAX_LIMBS - 3 */
     size_t value_limbs;    /* from 2 to OAS_VALUE_LIMBS: v is under 2^(24 value_limbs + 7) in size */
-    size_t rows;
     uint64_t weight; /* under 2^63 */
     const uint64_t *offset, *scale;
-    const uint8_t *limbs, *shifts;
+    const uint8_t *starts, *digit_rows, *shifts;
 };
 
 /* Values that may not fit a word. Value i is words[i] modulo 2^64, and tops[i] is its floor after

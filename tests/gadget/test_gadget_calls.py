@@ -15,7 +15,7 @@ from gadget_shapes import CASES, LARGEST, Case, built, spectral_norm
 import oascrypt
 from oascrypt._kinds.gadget import GADGET
 from oascrypt._run import _core
-from oascrypt._samplers.gadget import calls, design
+from oascrypt._samplers.gadget import calls, set_up
 
 R, LEFT = [[[1, 0], [0, -1], [1, 1]], [[0, 0], [1, 0], [-1, 0]]], [[[5, 77], [1, 90]]]
 KEY = bytes(range(32))
@@ -277,7 +277,7 @@ def test_a_pickle_goes_on_where_its_sampler_was_and_names_nothing_private(name):
     sampler = built(name).with_seed(1)
     sampler()
     stored = pickle.dumps(sampler)
-    design._restored.clear()
+    set_up._restored.clear()
     twin = pickle.loads(stored)
     assert b"oascrypt._" not in stored
     assert twin._design is not sampler._design

@@ -19,7 +19,8 @@ from ..budgets import TV_BOUND
 from ..keyed import Keyed
 from ..transform import random_bytes
 from .calls import derived_preimages, preimages, public_matrix
-from .design import GadgetDesign, gadget_design, restore
+from .design import GadgetDesign
+from .set_up import gadget_design, offer_to_pickles, restore
 
 
 def gadget(
@@ -302,7 +303,7 @@ class GadgetSampler(Keyed):
         return derived_preimages(self._design, key, syndrome, tag)
 
     def __getstate__(self) -> dict[str, Any]:
-        self._design.offer_to_pickles()
+        offer_to_pickles(self._design)
         return super().__getstate__()
 
     @classmethod

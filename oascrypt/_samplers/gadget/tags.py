@@ -1,6 +1,5 @@
 """Read a public tag, and invert it modulo x^n + 1 and any q. None of this is constant time."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,6 @@ class Tags:
         self.sizes = sizes
         bound = sizes.degree * sizes.modulus**2
         self.multiplier = _core.Multiplier(products_form(sizes.modulus, sizes.degree, bound))
-        self._signs = np.resize(np.array([1, -1], np.int64), sizes.degree)
         self._last = b"", self._as_matrix(np.zeros(sizes.degree, np.int64))
 
     def read(self, tag: Any) -> NDArray[np.int64]:
@@ -42,22 +40,17 @@ class Tags:
             self._last = tag.tobytes(), matrix
         return matrix
 
-    def _inverted(self, f: NDArray[np.int64]) -> NDArray[np.int64]:
-        """f(x) f(-x) is g(x^2) for a g of half the degree, and then 1/f(x) = f(-x) / g(x^2)."""
-        modulus, inverse = self.sizes.modulus, np.zeros(len(f), np.int64)
-        if not f[1:].any():
-            if math.gcd(int(f[0]), modulus) != 1:
-                ring = f"x^{self.sizes.degree} + 1 and " if self.sizes.is_ring else ""
-                raise ValueError(
-                    f"tag has no inverse modulo {ring}{modulus}, so the trapdoor gives no "
-                    "preimages for it. Use another tag."
-                )
-            inverse[0] = pow(int(f[0]), -1, modulus)
-            return inverse
-        mirrored = self._as_matrix(f * self._signs[: len(f)])
-        inverse[::2] = self._inverted(mirrored.times(f[None])[0, ::2].copy())
-        product: NDArray[np.int64] = mirrored.times(inverse[None])[0]
-        return product
+    def _inverted(self, tag: NDArray[np.int64]) -> NDArray[np.int64]:
+        inverse, sizes = tag.copy(), self.sizes
+        try:
+            self.multiplier.invert(inverse if tag[1:].any() else inverse[:1])
+        except ValueError:
+            ring = f"x^{sizes.degree} + 1 and " if sizes.is_ring else ""
+            raise ValueError(
+                f"tag has no inverse modulo {ring}{sizes.modulus}, so the trapdoor gives no "
+                "preimages for it. Use another tag."
+            ) from None
+        return inverse
 
     def _as_matrix(self, polynomial: NDArray[np.int64]) -> _core.Matrix:
         return _core.Matrix(self.multiplier, polynomial[None, None])
