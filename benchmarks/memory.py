@@ -8,6 +8,7 @@ from pathlib import Path
 
 import cases
 import check_cases
+import gadget_cases
 import numpy as np
 import ring_cases
 import rounding_cases
@@ -51,6 +52,7 @@ PARTS: dict[str, dict[str, Callable[[], Case]]] = {
     "rounder": {"beside a rounder's arrays of 10^7": partial(rounding, 10**7)},
     "ring": ring_cases.SET_UPS,
     "check": check_cases.CHECKS,
+    "gadget": gadget_cases.MEMORY,
     "approximate": cases.OPTIMISING,
 }
 PART = {name: part for part, names in PARTS.items() for name in names}

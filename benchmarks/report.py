@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import check_cases
+import gadget_cases
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from ring_cases import WIDE
@@ -18,6 +19,7 @@ GROWTH = [
         (f"approximate, {name}, 10^5 outcomes", f"approximate, {name}, 10^4 outcomes")
         for name in ("tv", "hellinger")
     ),
+    *gadget_cases.GROWTH,
     ("set-up, degree 4096", "set-up, degree 512"),
     *check_cases.GROWTH,
     ("Falcon-512 set-up, dense", "Falcon-512 set-up"),
@@ -75,6 +77,7 @@ RATIOS = [
     ("a decision, 3 blocks of 4096 entries", "its masks, 3 blocks of 4096 entries"),
     *((f"a decision in NumPy and gmpy2, {kind}", DECISION) for kind in ("int64", "Python ints")),
     *check_cases.RATIOS,
+    *gadget_cases.RATIOS,
     *GROWTH,
 ]
 # The bars of each chart: the case, whether it is this library, and its label.

@@ -3,9 +3,9 @@
 Passes over all the cases alternate, and each case keeps its best time, so that a spell of noise
 from another process does not land on one side of a ratio.
 
-`-k` selects a part: noise, rounder, lattice, ring, rejection, check or approximate. `-k pass1`
-makes one pass, and `-k "not dense"` leaves out the slow set-up at rank 1024. With make, write for
-example `PYTEST_ADDOPTS="-k ring" make bench`.
+`-k` selects a part: noise, rounder, lattice, ring, gadget, rejection, check or approximate.
+`-k pass1` makes one pass, and `-k "not dense"` leaves out the slow set-up at rank 1024. With make,
+write for example `PYTEST_ADDOPTS="-k ring" make bench`.
 """
 
 import subprocess
@@ -15,6 +15,7 @@ from functools import cache
 
 import cases
 import check_cases
+import gadget_cases
 import lattice_cases
 import memory
 import pytest
@@ -28,6 +29,7 @@ PARTS = {
     "rounder": rounding_cases.CASES,
     "lattice": lattice_cases.CASES,
     "ring": ring_cases.CASES | ring_cases.SET_UPS,
+    "gadget": gadget_cases.CASES | gadget_cases.SET_UPS,
     "rejection": rejection_cases.CASES,
     "check": check_cases.CASES,
     "approximate": cases.OPTIMISING,
@@ -37,7 +39,9 @@ CASES = {name: case for part in PARTS.values() for name, case in part.items()}
 SHARED = {"keystream alone": "rounder", "secret centre and width": "lattice"}
 PASSES = 8
 # Cases that take seconds make fewer passes.
-SLOW = dict.fromkeys(ring_cases.SET_UPS, 3) | dict.fromkeys(cases.OPTIMISING | check_cases.CASES, 2)
+SLOW = dict.fromkeys(ring_cases.SET_UPS | gadget_cases.SET_UPS, 3) | dict.fromkeys(
+    cases.OPTIMISING | check_cases.CASES, 2
+)
 TURN, MOST_ROUNDS = 0.2, 16  # a case's seconds and calls in one pass
 TURNS = [
     pytest.param(name, id="-".join([f"pass{n}", part, *SHARED.get(name, "").split(), name]))

@@ -280,7 +280,51 @@ REJECTION = [
     ),
 ]
 
-FAULTS = [*LOOK_UPS, *RESERVES, *UNIFORM, *SUMS, *ROUNDING, *LATTICES, *RINGS, *REJECTION]
+RESIDUES, TRANSFORMS, PREIMAGE, SPLITS = (
+    f"gadget/{name}" for name in ("residues.h", "products.c", "gadget.c", "cosets.h")
+)
+GADGET = [
+    Branch("residue", RESIDUES, "(ct_sign_mask(a - b) & q);", "0 + (a < b ? ct_opaque(q) : 0);"),
+    Branch("zero coefficient", TRANSFORMS, "low[i] = x + turned;", "if (turned) low[i] += turned;"),
+    Branch(
+        "sparse trapdoor", TRANSFORMS, "sum = plus_product(", "if (residues[c]) sum = plus_product("
+    ),
+    Branch("sign of a product", TRANSFORMS, "is_negative = ct_", "if (digit) is_negative = ct_"),
+    Branch("perturbation", PREIMAGE, "work.product[i] += ", "if (work.p1[i]) work.product[i] += "),
+    Branch("preimage", PREIMAGE, "preimage[upper + i] =", "if (z[i]) preimage[upper + i] ="),
+    Branch("coset", SPLITS, "take_off(low,", "if (drawn[0]) take_off(low,"),
+    Wrong(
+        "high word",
+        TRANSFORMS,
+        "sum.high, modulus.wrap",
+        "sum.high, modulus.one",
+        "product differs",
+    ),
+    Wrong("inverse root", TRANSFORMS, "2 * groups - 1 - g]", "groups + g]", "product differs"),
+    Wrong("third prime", TRANSFORMS, "inverse_primes[j]", "inverse_primes[0]", "product differs"),
+    Wrong(
+        "centre's sign", PREIMAGE, "= -work.product[i];", "= +work.product[i];", "centre differs"
+    ),
+    Wrong("unsigned syndrome", PREIMAGE, "array->is_signed ?", "1 ?", "coset differs"),
+    Wrong(
+        "order of z",
+        PREIMAGE,
+        "gadget->digits * row + j",
+        "gadget->left.rows * j + row",
+        "preimage differs",
+    ),
+    Wrong(
+        "top limb",
+        SPLITS,
+        "l + 1 < split->value_limbs",
+        "l < split->value_limbs",
+        "high part differs",
+    ),
+    Wrong("top product", SPLITS, "(multiply(h1, w2) << LIMB) +", "0 +", "low part differs"),
+    Unsafe("spare row", TRANSFORMS, "* degree * k;", "* degree * (k + 1);", OVERRUN),
+]
+
+FAULTS = [*GADGET, *LOOK_UPS, *RESERVES, *UNIFORM, *SUMS, *ROUNDING, *LATTICES, *RINGS, *REJECTION]
 
 
 def faults(kind):

@@ -131,6 +131,32 @@ def every_ring_point():
     )
 
 
+def gadgets():
+    """Over a ring with three primes and values of five limbs, and plain with one prime."""
+    trapdoor, left = np.ones((1, 3, 4), int), np.ones((1, 1, 4), int)
+    yield oascrypt.gadget(trapdoor, left, 2**63 - 25, None, 2**-10, base=2**31, norm_bound=5)
+    yield oascrypt.gadget([[1, 0], [-1, 1]], [[2, 3]], 7, 99, 2**-10, base=3)
+
+
+def every_preimage(sampler):
+    """With clean bytes and no syndrome, the last preimage's poison is the trapdoor's own."""
+    design, clean = sampler._design, bytes(sampler.block_bytes)
+    shape = (2, *design.sizes.syndrome_shape)
+    for dtype in ("int8", "uint64", "int64"):
+        syndromes = poisoned(np.ones(shape, dtype))
+        must_be_poisoned(
+            sampler.transform(clean, syndrome=syndromes[0], tag=2),
+            sampler(syndromes[::-1], tag=[1, 1, 0, 0] if design.sizes.is_ring else 3),
+            sampler.derive(bytes(32), syndromes),
+        )
+    must_be_poisoned(sampler(), sampler.transform(poisoned(bytearray(clean))))
+    design.load(poisoned(design.trapdoor))
+    must_be_poisoned(sampler.transform(clean))
+    for table in ("ratios", "factors", "matrix") if design.sizes.is_ring else ("table",):
+        poisoned(getattr(design.upper_form, table))
+    must_be_poisoned(sampler.transform(clean))
+
+
 def every_sampler():
     signed = ["int8", "int16", "int32", "int64"]
     every_output(oascrypt.gaussian(3.2, 2**-90), signed)
@@ -163,6 +189,7 @@ for kernel in oascrypt.available_kernels():
     found[kernel] = errors_in(every_sampler)
     found[kernel] += sum(errors_in(every_point, sampler) for sampler in lattices())
     found[kernel] += errors_in(every_ring_point)
+    found[kernel] += sum(errors_in(every_preimage, sampler) for sampler in gadgets())
 found["tree"] = errors_in(oascrypt.gaussian(3.2, 2**-90, constant_time=False).sample, 10)
 found["python int"] = errors_in(oascrypt.gaussian(3.2, 2**-90))
 print(json.dumps(found), flush=True)

@@ -1,5 +1,6 @@
 /* Compares the whole core with plain one-sample-at-a-time code, on random tables, lengths and
  * alignments. Every buffer ends where its data ends, so that a sanitizer sees any overrun. */
+#include "agree_gadget.h"
 #include "agree_lattice.h"
 #include "agree_parts.h"
 #include "agree_rejection.h"
@@ -188,6 +189,7 @@ int main(void)
     for (size_t k = 0; k < count; k++) {
         puts(kernels[k]->name);
         check_kernel(kernels[k]);
+        check_gadget(kernels[k]);
     }
     for (int round = 0; round < 100; round++) {
         check_walk();

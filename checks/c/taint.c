@@ -2,6 +2,7 @@
 #include <valgrind/memcheck.h>
 
 #include "paths.h"
+#include "paths_gadget.h"
 #include "paths_rejection.h"
 #include "paths_ring.h"
 
@@ -25,6 +26,7 @@ int main(void)
         reserve_paths(kernels[k], secret, 3);
         lattice_paths(kernels[k], secret, SIZE_MAX);
         ring_paths(kernels[k], secret, SIZE_MAX);
+        gadget_paths(kernels[k], secret, 40);
         rejection_paths(secret, 300);
         report(kernels[k]->name);
     }

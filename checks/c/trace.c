@@ -1,6 +1,7 @@
 /* Under an emulator: runs the kernel that valgrind cannot, then each control, on four secrets,
  * between marks at which a trace starts and stops. */
 #include "paths.h"
+#include "paths_gadget.h"
 #include "paths_rejection.h"
 #include "paths_ring.h"
 
@@ -23,6 +24,7 @@ static void best_kernel(const uint8_t *bytes)
     reserve_paths(kernels[0], bytes, 1);
     lattice_paths(kernels[0], bytes, 3);
     ring_paths(kernels[0], bytes, 3);
+    gadget_paths(kernels[0], bytes, 2);
     rejection_paths(bytes, 11);
 }
 

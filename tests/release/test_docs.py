@@ -114,7 +114,7 @@ def test_the_reference_names_everything_public():
 PRINTS = {
     "demo.py": ["2^-90.7109"],
     "flooding.py": ["* 2^80"],
-    "gadget_trapdoor.py": ["verified: a signature of 32 polynomials of degree 1024"],
+    "gadget_trapdoor.py": ["verified: 14 polynomials of degree 256"],
     "hawk_style.py": ["the signature holds"],
     "ntru_ibe.py": [
         "extracted the same key twice, at degree 2048",

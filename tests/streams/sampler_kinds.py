@@ -76,6 +76,7 @@ KINDS = {
     ),
     "lattice": Kind(partial(oascrypt.lattice, [[1, 1], [0, 2]], 2**47, 2**-20), batch=512),
     "ring lattice": Kind(partial(oascrypt.ring_lattice, [[[2, 1]]], 2**47, 2**-20), batch=512),
+    "gadget": Kind(partial(oascrypt.gadget, [[1]], [[1]], 2, 2**47, 2**-20), batch=1),
     "uniform": Kind(partial(oascrypt.uniform, 2**63 - 25)),
     "residues": Kind(
         partial(oascrypt.uniform, moduli=[2**40, 2**31 - 1]), lambda s, n: s.sample(n).T

@@ -8,6 +8,7 @@ from sampler_kinds import KINDS
 
 import oascrypt
 from oascrypt._run.stream import Stream
+from oascrypt._samplers.composite import Composite
 
 every_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
@@ -17,6 +18,7 @@ def test_a_child_that_has_drawn_one_sample_holds_little(kind):
     parent = kind.used(None)
     core = parent._design.engine.core
     one_block = core.unit_bytes + 2 * core.rows * core.unit_steps  # its bytes and its digits
+    one_block *= -(-kind.steps // core.unit_steps) if isinstance(parent._design, Composite) else 1
     tracemalloc.start()
     try:
         children = parent.spawn(20)
