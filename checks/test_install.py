@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 from pythons import declared, interpreter
-from tools import ROOT, run
+from tools import ROOT, run, unavailable
 
 pytestmark = pytest.mark.long
 
@@ -75,9 +75,9 @@ def check_wheel(wheel):
 
 def test_the_sdist_and_its_wheel_work_with_the_oldest_python_tools_and_dependencies(tmp_path):
     clone, programs = environment(interpreter(OLDEST), tmp_path)
-    tools, dependencies = floors("requires"), floors("dependencies") + floors("lattice")
+    tools, dependencies = floors("requires"), floors("dependencies")
     pinned = {requirement.partition("=")[0] for requirement in tools + dependencies}
-    assert pinned == {"setuptools", "Cython", "cryptography", "gmpy2", "numpy", "python-flint"}
+    assert pinned == {"setuptools", "Cython", "cryptography", "gmpy2", "numpy"}
 
     run(sys.executable, "-m", "build", "--sdist", "--outdir", tmp_path, clone)
     (sdist,) = tmp_path.glob("*.tar.gz")
@@ -89,6 +89,22 @@ def test_the_sdist_and_its_wheel_work_with_the_oldest_python_tools_and_dependenc
 
     install(programs, f"{wheel}[test]", *dependencies)
     check_installation(programs, clone, tmp_path)
+
+
+def test_dense_lattices_work_with_the_oldest_python_flint(tmp_path):
+    """It is not made for our oldest Python, so it goes in front of this Python's own copy."""
+    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
+        unavailable("the oldest python-flint is only for Python 3.11 to 3.13")
+    (floor,) = floors("lattice")
+    run(sys.executable, "-m", "pip", "install", "--no-compile", "--target", tmp_path, floor)
+    settings = {"cwd": ROOT, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    found = run(sys.executable, "-c", "import flint; print(flint.__version__)", **settings).stdout
+    assert found.startswith(floor.partition("==")[2])
+    tests = "lattice/test_set_up.py", "lattice/test_lattice_calls.py", "inputs/test_polynomials.py"
+    run(sys.executable, "-m", "pytest", *(ROOT / "tests" / name for name in tests), **settings)
+    vectors = (ROOT / "vectors").glob("lattice*_test.json")
+    verdict = run(sys.executable, "-m", "oascrypt", "kat", "verify", *vectors, **settings).stdout
+    assert "cases hold" in verdict
 
 
 def test_a_git_url_works_with_the_newest_python_tools_and_dependencies(tmp_path):
