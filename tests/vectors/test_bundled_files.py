@@ -15,6 +15,9 @@ from oascrypt._kat.version2 import least_version
 
 # Users rely on these answers for good. New cases go in new files.
 RELEASED = {
+    "gadget_plain_test.json": "22a3ad5167258b6a3a87b886a9b05d6cbbea35e577fb738531e1b02e3e46f7cb",
+    "gadget_test.json": "1e2729c023be5e6eb86e7308899119bef7725cc5f4ea00fe312ff375e04cd2ea",
+    "schema4.json": "0ef1c5a36fdaa953cd26f04916821af47ffd647f2c92b0f70649fd22b44cd0e4",
     "lattice3_test.json": "22e47b27f538cf3a9e593a6409422e556357c0b28715e9acdfdc5de372571fcf",
     "probe_test.json": "6fcec824acc253c1eeb88573c0b15a654723f1d4ecfacdb428ffbc99d880ae17",
     "probe2_test.json": "f1d967636a37b90782120918662adf470379a5e0c346c7d45d330ac27ca15c7a",
@@ -40,7 +43,7 @@ RELEASED = {
 }
 
 
-@pytest.mark.parametrize("name", RELEASED)
+@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.json")))
 def test_released_vectors_never_change(name):
     assert hashlib.sha256((FOLDER / name).read_bytes()).hexdigest() == RELEASED[name]
 
@@ -93,6 +96,7 @@ def test_what_is_new_is_refused_in_a_file_of_version_2(name, word, cli, tmp_path
 def test_without_python_flint_only_dense_lattices_are_left_out(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "flint", None)
     dense = [name for name, d in BUNDLED.items() if d["testGroups"][0].get("type") == "Lattice"]
+    dense.append("gadget_plain_test.json")
     for name in dense:
         assert "extra [lattice]" in cli("kat verify", FOLDER / name, status=2)
     assert kat.verify(FOLDER / "ring_test.json") == BUNDLED["ring_test.json"]["numberOfTests"]

@@ -43,7 +43,7 @@ def test_the_bundled_probes_catch_every_change(group):
 
 def test_the_bundled_probes_have_every_kind_with_tables():
     kinds = {group.get("type") for group in PROBED}
-    assert kinds >= {None, "Sampler", "Rounder", "Lattice", "RingLattice"}
+    assert kinds >= {None, "Sampler", "Rounder", "Lattice", "RingLattice", "Gadget"}
     parts = [p for g in PROBED if g.get("type") == "Sampler" for p in g["plan"]["parts"]]
     assert {part["kind"] for part in parts} == {"split"}
 
