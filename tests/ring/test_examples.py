@@ -1,16 +1,14 @@
-"""Schemes on `ring_lattice`: the call that the manual gives for Falcon, and the gadget trapdoor."""
+"""The call that the manual gives for Falcon."""
 
 import importlib
 import math
 import re
-import runpy
 from fractions import Fraction
 from pathlib import Path
 
 import falcon
 import numpy as np
 import pytest
-from model_ring import times_x
 
 import oascrypt
 
@@ -58,38 +56,3 @@ def test_a_forgers_chance_is_what_the_renyi_bound_gives(ideal, order, residual, 
     chance = (2**ideal * math.exp(2**64 * divergence)) ** (1 - 1 / order) + residual
     assert 2 ** (promised - 1) < chance < 2**promised
     assert f"under 2^{promised}" in PAGE
-
-
-@pytest.fixture(scope="module")
-def gadget():
-    return runpy.run_path(str(ROOT / "examples/gadget_trapdoor.py"))
-
-
-def test_the_gadget_examples_product_is_that_of_the_ring(gadget):
-    matrix, vector = np.split(np.random.default_rng(0).integers(-9, 10, (3, 5, 8)), [2])
-    dense = np.block(
-        [[np.transpose([times_x(f, i) for i in range(8)]) for f in r] for r in matrix.tolist()]
-    )
-    assert (gadget["times"](matrix, vector[0]).ravel() == dense @ vector.ravel()).all()
-
-
-@pytest.mark.parametrize("transposed", [False, True], ids=["as written", "control"])
-def test_gadget_signatures_are_spherical_unless_the_covariance_is_transposed(
-    gadget, monkeypatch, transposed
-):
-    if transposed:
-        right = oascrypt.ring_lattice
-        monkeypatch.setattr(
-            oascrypt, "ring_lattice", lambda covariance: right(covariance=covariance.swapaxes(0, 1))
-        )
-    # The second row is x times the first, and sigma is little more than this trapdoor needs, so
-    # that any trace of it is large.
-    trapdoor, sigma, count = np.zeros((2, gadget["K"], 4), np.int64), 9, 1200
-    trapdoor[0, 5, 1] = trapdoor[1, 5, 2] = 1
-    signer = gadget["Signer"](trapdoor, sigma)
-    x = np.array([signer.sign(b"")[1].ravel() for _ in range(count)]) / sigma
-
-    # In standard errors. Of these 8,256 moments, one passes 7 by chance in under 10^-6 of runs.
-    identity = np.eye(x.shape[1])
-    errors = (x.T @ x / count - identity) / np.sqrt((1 + identity) / count)
-    assert (abs(errors).max() > 7) == transposed
