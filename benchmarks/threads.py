@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -16,7 +17,7 @@ import oascrypt
 
 Call = Callable[[], object]
 
-TURNS = 7  # of which the best counts
+TURNS = 15  # each gives a ratio, and the median counts
 SECONDS = 0.03  # about how long one thread works in a turn
 
 # Each makes a call for one thread.
@@ -57,8 +58,8 @@ def main() -> None:
         while seconds(make, count, 1) < SECONDS:
             count *= 2
         turns = [(seconds(make, count, 1), seconds(make, count, 2)) for _ in range(TURNS)]
-        one, two = map(min, zip(*turns, strict=True))
-        print(f"{name:30}{one / count * 1e9:12,.0f}{2 * one / two:20.2f}")
+        alone, ratio = median(one for one, _ in turns), median(2 * one / two for one, two in turns)
+        print(f"{name:30}{alone / count * 1e9:12,.0f}{ratio:20.2f}")
 
 
 if __name__ == "__main__":
