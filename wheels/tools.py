@@ -81,7 +81,7 @@ def fetch_python(python: Python, subdir: str) -> Path:
     shutil.rmtree(home, ignore_errors=True)
     build = "python-freethreading" if python.free_threaded else "python"
     run(
-        *("micromamba", "create", "--yes", "--quiet", "--no-pyc", "--prefix", home),
+        *("micromamba", "create", "--yes", "--no-pyc", "--prefix", home),
         *("--override-channels", "--channel", "conda-forge", "--platform", subdir),
         f"{build}={python.version}",
         env={"CONDA_OVERRIDE_GLIBC": "2.28"},  # of a system that micromamba cannot look at
