@@ -1,5 +1,7 @@
 """What every sampler has: a design that it shares, and a keyed stream of its own."""
 
+from __future__ import annotations
+
 import copyreg
 import hashlib
 from abc import ABC, abstractmethod
@@ -48,7 +50,7 @@ class Keyed(_core.Holder):
     """The vocabulary that all samplers share.
 
     A copy, a pickle or a fork of an unseeded sampler has noise of its own. That of a seeded one
-    repeats its stream, which for a rounder or lattice is safe only at the same centres.
+    repeats its stream, which is safe only for the same secret inputs: see `with_seed`.
     """
 
     _design: Design
@@ -80,28 +82,69 @@ class Keyed(_core.Holder):
         return self._design.block_bytes // self._design.block_samples
 
     def spawn(self: _Self, n: int) -> list[_Self]:
-        """n new independent samplers of this distribution, reproducible if this one is seeded.
+        """New independent samplers of this distribution, reproducible if this one is seeded.
 
         Give one to each worker or task. A seeded sampler never gives the same child twice, but its
         copies, and samplers made from the same seed, give the same children as it does.
 
-        Warning: the same child of a rounder or lattice, used at two centres, gives away the noise
-        or the lattice's basis. See `with_seed`. For a lattice, use `derive`.
+        Warning: one child at two centres or syndromes gives secrets away. See `with_seed`.
+
+        Parameters
+        ----------
+        n : int
+            How many, from 0 to 2^20.
+
+        Returns
+        -------
+        list
+            Samplers of the same class, which share this one's set-up.
+
+        Raises
+        ------
+        ValueError
+            If `n` is not a whole number in that range.
+
+        Examples
+        --------
+        >>> [child.sample(2).shape for child in oascrypt.gaussian(3.2, seed=1).spawn(3)]
+        [(2,), (2,), (2,)]
         """
         n, key = numbers.integer(n, "n", 0, _MAX_SPAWN), self._pool.key
         first = self._pool.claim_children(n)
         return [self._sibling(key and keys.child_key(key, i)) for i in range(first, first + n)]
 
     def with_seed(self: _Self, seed: Seed) -> _Self:
-        """A new sampler of this design, as `seed=` would have made it, at almost no cost.
+        """A new sampler, as `seed=` would have made it, with no new set-up. This one stays.
 
-        None means keys from the OS. This sampler is not changed.
+        Warning: never use one seed at two centres, syndromes or tags. The noise does not depend on
+        them, so it cancels in the difference of the results. That strips a rounder of its noise,
+        and gives away rows of a lattice's secret basis, or a gadget's trapdoor. The same goes for a
+        copy, a pickle or a fork of a seeded sampler. For a lattice or a gadget, `derive` is the
+        safe way to a repeatable result. For a rounder, make each seed with a keyed hash, such as
+        HMAC, of all the centres and widths that it will serve.
 
-        Warning: never use one seed of a rounder or lattice at two centres. The noise does not
-        depend on the centre, so it cancels in the difference of the results. That strips a rounder
-        of its noise, and gives away rows of a lattice's secret basis. For a lattice,
-        `derive(key, center)` is the safe way to a repeatable point. For a rounder, make each seed
-        with a keyed hash, such as HMAC, of all the centres and widths that it will serve.
+        Parameters
+        ----------
+        seed : bytes, int or None
+            A secret seed should be 32 random bytes. None means keys from the operating system.
+
+        Returns
+        -------
+        sampler
+            Of the same class, at the start of that seed's stream.
+
+        Raises
+        ------
+        TypeError
+            If the seed is not bytes, an int or None.
+        ValueError
+            If it is empty or negative.
+
+        Examples
+        --------
+        >>> noise = oascrypt.gaussian(3.2)
+        >>> noise.with_seed(1)() == oascrypt.gaussian(3.2, seed=1)()
+        True
         """
         return self._start(self._design, seed)
 
@@ -156,8 +199,8 @@ class Keyed(_core.Holder):
     def __copy__(self: _Self) -> _Self:
         """Without a seed, an independent sampler. With one, a sampler that repeats this one.
 
-        Warning: a seeded rounder or lattice and its copy, used at two centres, give away the noise
-        or the lattice's basis. So do its pickles and forks. For a lattice, use `derive`.
+        Warning: a seeded sampler and its copy, at two centres or syndromes, give secrets away. See
+        `with_seed`, and use `derive` where there is one.
         """
         return self._sibling(*self._progress())
 

@@ -1,5 +1,7 @@
 """`Rounder`: one discrete Gaussian draw around each secret centre, at a public or secret width."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -33,30 +35,52 @@ def rounder(
     variance: Widths = None,
     relative_bound: Number | None = None,
     seed: Seed = None,
-) -> "Rounder":
+) -> Rounder:
     """A constant-time sampler of the discrete Gaussian around secret centres.
 
-    Give `sigma`, or `s` = sigma * sqrt(2 pi), or the `variance` = sigma^2: one public width, or a
-    pair (low, high) for secret widths in that range. However the range is given, the secret widths
-    of each call are sigmas, and never values of s or variances.
+    The certificate assumes that the random bytes are uniform, and that a centre and width are
+    chosen without knowing the bytes of their own draw.
 
-    Without a `relative_bound`, each draw is proved within `tv_bound` of the ideal, whatever its
-    centre and width. A range that starts under a sigma of about 2 needs a `relative_bound`, the
-    factor by which a probability may be off. Then `tv_bound` limits only
-    `certificate.residual_tv`, and the whole distance, `certificate.tv`, can be far greater.
+    Parameters
+    ----------
+    sigma : number or pair of numbers
+        One public width, or a pair (low, high) for secret widths in that range. However the range
+        is given, the secret widths of each call are sigmas, and never values of s or variances.
+    tv_bound : number
+        Without a `relative_bound`, each draw is proved within this statistical distance of the
+        ideal, whatever its centre and width.
+    s : number or pair of numbers, optional
+        In place of `sigma`: sigma * sqrt(2 pi).
+    variance : number or pair of numbers, optional
+        In place of `sigma`: sigma^2.
+    relative_bound : number, optional
+        The factor by which a probability may be off, which a range that starts under a sigma of
+        about 2 needs. Then `tv_bound` limits only `certificate.residual_tv`, and the whole
+        distance, `certificate.tv`, can be far greater.
+    seed : bytes or int, optional
+        Makes the output reproducible. Warning: one seed at two centres or widths gives away their
+        difference, so see `Rounder.with_seed` first.
 
-    >>> rounder(1.32, 2**-90).round(np.array([0.25, -17.5, 1e9])).shape
+    Returns
+    -------
+    Rounder
+
+    Raises
+    ------
+    ValueError
+        If a sigma is not between 1/2 and 2^48, or a range starts too low for the bounds.
+    TypeError
+        Unless exactly one of `sigma`, `s` and `variance` is given.
+
+    Examples
+    --------
+    >>> oascrypt.rounder(1.32, 2**-90).round(np.array([0.25, -17.5, 1e9])).shape
     (3,)
-    >>> falcon = rounder((1.2778, 1.8205), 2**-90, relative_bound=2**-43)
+    >>> falcon = oascrypt.rounder((1.2778, 1.8205), 2**-90, relative_bound=2**-43)
     >>> -130 < falcon(-91.9, 1.7) < -50
     True
     >>> falcon.certificate.residual_tv <= 2**-90, 2**-46 < falcon.certificate.tv < 2**-45
     (True, True)
-
-    Warning: never use one `seed` at two different centres or widths. The noise is the same both
-    times, so it cancels, and the results give away the difference of the centres. The same goes
-    for a copy, a pickle or a fork of a seeded rounder. For results that repeat safely, see
-    `Rounder.with_seed`.
     """
     design = rounder_design(sigma, tv_bound, relative_bound, s=s, variance=variance)
     return Rounder._start(design, seed)
@@ -65,9 +89,15 @@ def rounder(
 class Rounder(Keyed, _core.RoundingDispenser):
     """What `rounder` returns. Centres, widths and results are secret.
 
-    Warning: the noise does not depend on the centre. One seed, one block of bytes, or a seeded
-    rounder and its copy, pickle or fork, used at two different centres, add the same noise to
-    both. It cancels, and gives away their difference. `with_seed` has the safe recipe.
+    Warning: the same noise at two centres gives away their difference. `with_seed` says when noise
+    repeats, and has the safe recipe.
+
+    Attributes
+    ----------
+    certificate : Certificate
+        The proved statistical distance of one draw from the ideal, at any centre and width.
+    block_bytes, block_samples : int
+        `transform` takes so many bytes for each so many centres begun.
     """
 
     _design: RounderDesign
@@ -76,21 +106,42 @@ class Rounder(Keyed, _core.RoundingDispenser):
     def __init__(self) -> None:
         raise TypeError("call oascrypt.rounder() to make a Rounder.")
 
-    def with_seed(self, seed: Seed) -> "Rounder":
-        """A new rounder of this design, as `seed=` would have made it, at almost no cost.
+    def with_seed(self, seed: Seed) -> Rounder:
+        """A new rounder, as `seed=` would have made it, with no new set-up.
 
         Warning: one seed at two different centres or widths adds the same noise to both, which
-        cancels and gives away their difference. For results that repeat safely, bind the seed to
-        all the centres and widths with a keyed hash, and use it for that one call:
+        cancels and gives away their difference. So does a seeded rounder with its copy, pickle or
+        fork. For results that repeat safely, bind the seed to all the centres and widths with a
+        keyed hash, and use it for that one call, as `round_by_key` does below.
 
+        That key is secret, has 32 random bytes, and serves one rounder. For integer centres, hash
+        them as "<i8", followed by any widths, and keep one denominator for each key.
+
+        Parameters
+        ----------
+        seed : bytes, int or None
+            None means keys from the operating system.
+
+        Returns
+        -------
+        Rounder
+
+        Raises
+        ------
+        TypeError
+            If the seed is not bytes, an int or None.
+        ValueError
+            If it is empty or negative.
+
+        Examples
+        --------
         >>> import hmac
         >>> def round_by_key(rounder, key, *arrays):  # float64 centres, and any widths
         ...     data = np.stack(np.broadcast_arrays(*arrays), dtype="<f8", casting="equiv")
         ...     seed = hmac.digest(key, data.tobytes(), "sha256")
         ...     return rounder.with_seed(seed).round(*arrays)
-
-        The key is secret, has 32 random bytes, and serves one rounder. For integer centres, hash
-        them as "<i8", followed by any widths, and keep one denominator for each key.
+        >>> round_by_key(oascrypt.rounder(4), bytes(range(32)), np.array([0.25, 7.0])).shape
+        (2,)
         """
         return super().with_seed(seed)
 
@@ -102,11 +153,35 @@ class Rounder(Keyed, _core.RoundingDispenser):
         denominator: int | None = None,
         out: NDArray[np.int64] | None = None,
     ) -> NDArray[np.int64]:
-        """One draw around each centre, as int64 in the broadcast shape of `center` and `sigma`.
+        """One draw around each centre.
 
-        `center` holds float64, which mean their exact binary values, or integers, which are
-        divided exactly by any `denominator`. `sigma` holds float64, for a range of widths only.
-        They are sigmas even if the range was given as `s` or `variance`.
+        Parameters
+        ----------
+        center : array
+            Float64, which mean their exact binary values, or integers. Each is under 2^62 in size.
+        sigma : array of float64, optional
+            For a range of widths only. They are sigmas even if it was given as `s` or `variance`.
+        denominator : int, optional
+            A public number up to 2^63, by which integer centres are divided exactly.
+        out : ndarray of int64, optional
+            A writable, C-contiguous array to fill.
+
+        Returns
+        -------
+        ndarray of int64
+            In the broadcast shape of `center` and `sigma`.
+
+        Raises
+        ------
+        ValueError
+            If a centre or a width is out of range, or the shapes do not fit.
+        TypeError
+            If an array has another dtype, or `sigma` is missing for a range or given without one.
+
+        Examples
+        --------
+        >>> oascrypt.rounder(4).round([1, 2, 3], denominator=12289).shape
+        (3,)
         """
         sink = self._sink(center, sigma, denominator, out)
         return self._pool.fill(sink)  # type: ignore[no-any-return]
@@ -121,9 +196,38 @@ class Rounder(Keyed, _core.RoundingDispenser):
     ) -> NDArray[np.int64]:
         """As `round`, but from the caller's own uniform bytes. The stream is not touched.
 
-        Warning: never use the same bytes at two different centres or widths. They add the same
-        noise to both, which cancels and gives away their difference. Use fresh bytes, or expand
-        them from a keyed hash of the centres and widths, as in `with_seed`.
+        Warning: the same bytes at two centres or widths give away their difference. Use fresh ones,
+        or expand them from a keyed hash of the centres and widths, as in `with_seed`.
+
+        Parameters
+        ----------
+        data : bytes-like
+            `block_bytes` for each `block_samples` centres begun.
+        center : array
+            Float64, which mean their exact binary values, or integers. Each is under 2^62 in size.
+        sigma : array of float64, optional
+            For a range of widths only. They are sigmas even if it was given as `s` or `variance`.
+        denominator : int, optional
+            A public number up to 2^63, by which integer centres are divided exactly.
+
+        Returns
+        -------
+        ndarray of int64
+            In the broadcast shape of `center` and `sigma`.
+
+        Raises
+        ------
+        ValueError
+            If `data` has the wrong length, or as for `round`.
+        TypeError
+            If `data` is not made of bytes, or as for `round`.
+
+        Examples
+        --------
+        >>> import secrets
+        >>> r = oascrypt.rounder(4)
+        >>> r.transform(secrets.token_bytes(r.block_bytes), [0.25, 7.0]).shape
+        (2,)
         """
         sink = self._sink(center, sigma, denominator, None)
         with random_bytes(data) as random:
@@ -132,7 +236,31 @@ class Rounder(Keyed, _core.RoundingDispenser):
         return result
 
     def pmf(self, center: Number, sigma: Number | None = None) -> dict[int, Fraction]:
-        """The exact probability of each result for this centre and width. Not constant time."""
+        """The exact probability of each result for one centre and width. It is not constant time.
+
+        Parameters
+        ----------
+        center : number
+            A float, which means its binary value, or any exact number.
+        sigma : float, optional
+            For a range of widths only.
+
+        Returns
+        -------
+        dict of int to Fraction
+
+        Raises
+        ------
+        ValueError
+            If the centre or the width is out of range, or there are too many results to list.
+        TypeError
+            If either is an array, or `sigma` is missing for a range or given without one.
+
+        Examples
+        --------
+        >>> round(float(oascrypt.rounder(1, 2**-20).pmf(0)[0]), 4)
+        0.3989
+        """
         widths = self._widths(None if sigma is None else _single_width(sigma))
         return self._design.plan.pmf(
             _single_center(center), None if widths is None else widths.item()

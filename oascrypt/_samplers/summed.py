@@ -1,5 +1,7 @@
 """What samplers of fixed noise share: `sample` and `transform`, into any dtype or modulus."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -86,8 +88,43 @@ class Summed(Keyed, _core.Dispenser):
     ) -> NDArray[Any]:
         """The samples that the caller's own uniform bytes give. The stream is not touched.
 
-        `data` is a multiple of `block_bytes` long. With `constant_time=False` it has any length,
-        and the result is the samples that its bits complete.
+        With `constant_time=False`, **the certificate covers only a count of samples that is fixed
+        in advance**. The result is all the samples that the bits complete, and the unfinished one
+        that is dropped tends to be rare. So the pooled results of many short pieces are biased:
+        by 2^-9.7 for sigma 3.2 and pieces of 32 bytes. Take the first n samples of one stream. If
+        they are too few, start again with more of the same stream, as `first_samples` does below.
+
+        Parameters
+        ----------
+        data : bytes-like
+            Uniform bytes: a multiple of `block_bytes`, or with `constant_time=False` any number.
+        dtype : NumPy integer type or object, default np.int64
+            It must hold every possible result.
+        modulus : int or list of ints, optional
+            As for `sample`.
+
+        Returns
+        -------
+        ndarray
+            `block_samples` samples for each block, or else all that the bits complete.
+
+        Raises
+        ------
+        ValueError
+            If `data` has the wrong length, or the type cannot hold every possible result.
+        TypeError
+            If `data` is not made of bytes.
+
+        Examples
+        --------
+        >>> import hashlib
+        >>> def first_samples(noise, seed, n):  # safe with constant_time=False
+        ...     size, shake = n + 1, hashlib.shake_256(seed)
+        ...     while len(samples := noise.transform(shake.digest(size))) < n:
+        ...         size *= 2
+        ...     return samples[:n]
+        >>> first_samples(oascrypt.gaussian(3.2, constant_time=False), b"seed", 256).shape
+        (256,)
         """
         design = self._design
         output = design.output(read_dtype(dtype), read_modulus(modulus))

@@ -1,5 +1,7 @@
 """`LatticeSampler`: points of a secret lattice, drawn from the Gaussian around secret centres."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -17,10 +19,15 @@ class LatticeSampler(Keyed):
     The basis, any covariance, the centres and the results are secret. A point has the shape (m,)
     for a basis with m columns, and (m, n) over a ring of degree n.
 
-    Warning: the same noise at two centres gives away the basis, as the two points then differ by
-    a few of its rows. Noise repeats if one seed is used twice, by `seed=` or `with_seed`; in a
-    copy, a pickle or a fork of a seeded sampler; and if `transform` gets the same bytes twice. Two
-    centres in one coset are two centres. For points that can be made again, use `derive`.
+    Warning: the same noise at two centres, even in one coset, gives away the basis. See
+    `with_seed`, and use `derive` for points that can be made again.
+
+    Attributes
+    ----------
+    certificate : Certificate
+        The proved statistical distance of a whole point from the ideal, at any centre.
+    block_bytes, block_samples : int
+        `transform` takes so many bytes for each so many points begun.
     """
 
     _design: PointDesign
@@ -32,11 +39,34 @@ class LatticeSampler(Keyed):
     def sample(
         self, size: Any = None, *, center: ArrayLike | None = None, denominator: int | None = None
     ) -> NDArray[np.int64]:
-        """Lattice points, as int64 of shape (*size, m), or (*size, m, n) over a ring.
+        """Lattice points from the discrete Gaussian around each centre.
 
-        `center` holds float64, which mean their exact binary values, or integers, which are
-        divided exactly by any public `denominator` up to 2^63. It has the shape of a point, for
-        all the points, or leading axes too, for one each, and then `size` may be left out.
+        Parameters
+        ----------
+        size : int or tuple of ints, optional
+            The shape of a batch. It may be left out if there is a centre for each point.
+        center : array, optional
+            Float64, which mean their exact binary values, or integers. It has the shape of a point,
+            for all the points, or leading axes too, for one each. Left out, it is the origin.
+        denominator : int, optional
+            A public number up to 2^63, by which integer centres are divided exactly.
+
+        Returns
+        -------
+        ndarray of int64
+            Of shape (*size, m), or (*size, m, n) over a ring.
+
+        Raises
+        ------
+        ValueError
+            If a shape does not fit, or a centre is not finite or is past this lattice's limit.
+        TypeError
+            If the centres are neither float64 nor integers, or floats come with a denominator.
+
+        Examples
+        --------
+        >>> oascrypt.ring_lattice([[[2, 1]]], 20).sample(3, center=[[7, 1]], denominator=2).shape
+        (3, 1, 2)
         """
         sink = self._design.sink(size, center, denominator)
         return self._pool.fill(sink)  # type: ignore[no-any-return]
@@ -52,10 +82,39 @@ class LatticeSampler(Keyed):
     ) -> NDArray[np.int64]:
         """As `sample`, a point for each centre, but from the caller's own uniform bytes.
 
-        The stream is not touched. `data` is `block_bytes` for each `block_samples` points begun.
+        The stream is not touched.
 
-        Warning: the bytes must be secret, and used only once. The same bytes at two centres give
-        away the basis, even if the centres are in one coset. To repeat a point, use `derive`.
+        Warning: the bytes must be secret and used only once, since the same bytes at two centres,
+        even in one coset, give away the basis. See `with_seed`, and use `derive` to repeat a point.
+
+        Parameters
+        ----------
+        data : bytes-like
+            `block_bytes` for each `block_samples` points begun.
+        center : array, optional
+            Float64, which mean their exact binary values, or integers. It has the shape of a point,
+            for all the points, or leading axes too, for one each. Left out, it is the origin.
+        denominator : int, optional
+            A public number up to 2^63, by which integer centres are divided exactly.
+
+        Returns
+        -------
+        ndarray of int64
+            In the shape of `center`.
+
+        Raises
+        ------
+        ValueError
+            If `data` has the wrong length, or as for `sample`.
+        TypeError
+            If `data` is not made of bytes, or as for `sample`.
+
+        Examples
+        --------
+        >>> import secrets
+        >>> sampler = oascrypt.ring_lattice([[[2, 1]]], 20)
+        >>> sampler.transform(secrets.token_bytes(sampler.block_bytes), center=[[7, 1]]).shape
+        (1, 2)
         """
         design = self._design
         with random_bytes(data) as random:
@@ -64,19 +123,38 @@ class LatticeSampler(Keyed):
         return sink.result  # type: ignore[no-any-return]
 
     def derive(self, key: bytes | bytearray | memoryview, center: ArrayLike) -> NDArray[np.int64]:
-        """For each integer centre, the one point that this key and this design give it.
+        """For each integer centre, the one point that this key and this sampler give it.
 
         This is the safe way to deterministic signatures and key extraction. The same centre always
         gets the same point, whatever its dtype or its place in a batch, and any other centre gets
-        unrelated noise. `key` is at least 16 secret random bytes: guard it as you do the basis.
-        The sampler's own seed and stream are neither used nor changed.
+        unrelated noise. The sampler's own seed and stream are neither used nor changed.
 
         Two centres in one coset are two centres, and their points differ by a short lattice
         vector once the centres are taken off. Where a coset must have only one answer, as in key
         extraction, always reduce its centre in the same way, and keep to one key, width and budget.
 
-        >>> from oascrypt import lattice
-        >>> sampler, key = lattice([[1, 1], [0, 2]], 20), bytes(range(32))
+        Parameters
+        ----------
+        key : bytes
+            At least 16 secret random bytes. Guard it as you do the basis.
+        center : array of ints
+            The shape of a point, with any leading axes for a batch.
+
+        Returns
+        -------
+        ndarray of int64
+            In the shape of `center`.
+
+        Raises
+        ------
+        ValueError
+            If the key is too short, a shape does not fit, or a centre is past this lattice's limit.
+        TypeError
+            If the key is not bytes, or the centres are not integers.
+
+        Examples
+        --------
+        >>> sampler, key = oascrypt.lattice([[1, 1], [0, 2]], 20), bytes(range(32))
         >>> bool((sampler.derive(key, [3, 4]) == sampler.derive(key, [[0, 9], [3, 4]])[1]).all())
         True
         """
