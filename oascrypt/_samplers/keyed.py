@@ -87,7 +87,8 @@ class Keyed(_core.Holder):
         Give one to each worker or task. A seeded sampler never gives the same child twice, but its
         copies, and samplers made from the same seed, give the same children as it does.
 
-        Warning: one child at two centres or syndromes gives secrets away. See `with_seed`.
+        Warning: one child's noise at two centres or syndromes cancels, and gives secrets away. See
+        `with_seed`.
 
         Parameters
         ----------
@@ -199,8 +200,8 @@ class Keyed(_core.Holder):
     def __copy__(self: _Self) -> _Self:
         """Without a seed, an independent sampler. With one, a sampler that repeats this one.
 
-        Warning: a seeded sampler and its copy, at two centres or syndromes, give secrets away. See
-        `with_seed`, and use `derive` where there is one.
+        Warning: the noise of a seeded sampler and its copy, at two centres or syndromes, cancels
+        and gives secrets away. See `with_seed`, and use `derive` where there is one.
         """
         return self._sibling(*self._progress())
 

@@ -58,8 +58,8 @@ def rounder(
         about 2 needs. Then `tv_bound` limits only `certificate.residual_tv`, and the whole
         distance, `certificate.tv`, can be far greater.
     seed : bytes or int, optional
-        Makes the output reproducible. Warning: one seed at two centres or widths gives away their
-        difference, so see `Rounder.with_seed` first.
+        Makes the output reproducible. Warning: the noise of one seed at two centres or widths
+        cancels and gives away their difference, so see `Rounder.with_seed` first.
 
     Returns
     -------
@@ -89,8 +89,8 @@ def rounder(
 class Rounder(Keyed, _core.RoundingDispenser):
     """What `rounder` returns. Centres, widths and results are secret.
 
-    Warning: the same noise at two centres gives away their difference. `with_seed` says when noise
-    repeats, and has the safe recipe.
+    Warning: the same noise at two centres cancels, and gives away their difference. `with_seed`
+    says when noise repeats, and has the safe recipe.
 
     Attributes
     ----------
@@ -135,7 +135,7 @@ class Rounder(Keyed, _core.RoundingDispenser):
 
         Examples
         --------
-        >>> import hmac
+        >>> import hmac, oascrypt
         >>> def round_by_key(rounder, key, *arrays):  # float64 centres, and any widths
         ...     data = np.stack(np.broadcast_arrays(*arrays), dtype="<f8", casting="equiv")
         ...     seed = hmac.digest(key, data.tobytes(), "sha256")
@@ -196,8 +196,8 @@ class Rounder(Keyed, _core.RoundingDispenser):
     ) -> NDArray[np.int64]:
         """As `round`, but from the caller's own uniform bytes. The stream is not touched.
 
-        Warning: the same bytes at two centres or widths give away their difference. Use fresh ones,
-        or expand them from a keyed hash of the centres and widths, as in `with_seed`.
+        Warning: the noise of the same bytes at two centres or widths cancels, and gives away their
+        difference. Use fresh bytes, or expand them from a keyed hash, as in `with_seed`.
 
         Parameters
         ----------
