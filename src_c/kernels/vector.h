@@ -91,24 +91,55 @@ TARGET OAS_INLINE vec fetch_page(const uint8_t *page, size_t size, const selecto
     return found;
 }
 
-/* plane[column] in each lane */
-TARGET OAS_INLINE vec fetch(const uint8_t *plane, size_t size, const selector *s)
+/* A Gaussian's far columns have short cuts, so about half of a large table is pages of zeros at the
+ * ends of its planes. The table is public, and those need not be read. For each of the first
+ * TRIMMED planes, this is how many columns come before them. */
+enum { TRIMMED = 64 };
+
+typedef struct {
+    uint32_t columns[TRIMMED];
+} extents;
+
+TARGET OAS_INLINE int is_zero_page(const uint8_t *page)
 {
+    vec bytes = {0};
+    for (size_t i = 0; i < PAGE; i += sizeof bytes)
+        bytes |= load(page + i);
+    uint64_t bits = 0;
+    for (size_t lane = 0; lane < sizeof bytes / sizeof bits; lane++)
+        bits |= ((lanes)bytes)[lane];
+    return bits == 0;
+}
+
+TARGET OAS_INLINE void find_extents(extents *found, const oas_alias *table, size_t size)
+{
+    for (size_t j = 0; j < table->bytes + 2 * table->digits && j < TRIMMED; j++) {
+        size_t end = size;
+        while (end > 0 && is_zero_page(table->planes + size * j + end - PAGE))
+            end -= PAGE;
+        found->columns[j] = (uint32_t)end;
+    }
+}
+
+/* Plane j of the table, at each lane's column. `used` is unread unless the size is over PAGE. */
+TARGET OAS_INLINE vec fetch(const uint8_t *planes, size_t j, size_t size, const extents *used,
+                            const selector *s)
+{
+    const uint8_t *plane = planes + j * (size == HALF ? OAS_GROUP : size);
     if (size <= PAGE)
         return fetch_page(plane, size, s);
+    const size_t end = j < TRIMMED ? used->columns[j] : size;
     vec found = {0}, page = {0};
-    for (size_t first = 0; first < size; first += PAGE, page += 1)
+    for (size_t first = 0; first < end; first += PAGE, page += 1)
         found |= fetch_page(plane + first, PAGE, s) & opaque((vec)(s->page == page));
     return found;
 }
 
-TARGET OAS_INLINE void look_up_block(const oas_alias *table, size_t size, const uint8_t *block,
-                                     oas_digits digits)
+TARGET OAS_INLINE void look_up_block(const oas_alias *table, size_t size, const extents *used,
+                                     const uint8_t *block, oas_digits digits)
 {
     enum { VECTORS = OAS_BLOCK / sizeof(vec) };
-    const size_t bytes = table->bytes, plane = size == HALF ? OAS_GROUP : size;
-    const uint8_t *cuts = table->planes;
-    const uint8_t *keeps = cuts + plane * bytes, *aliases = keeps + plane * table->digits;
+    const size_t bytes = table->bytes, keeps = bytes, aliases = keeps + table->digits; /* planes */
     selector columns[VECTORS];
     vec below[VECTORS], value[VECTORS];
 
@@ -120,14 +151,14 @@ TARGET OAS_INLINE void look_up_block(const oas_alias *table, size_t size, const 
     for (size_t j = 0; j < bytes; j++)
         for (size_t v = 0; v < VECTORS; v++) {
             const vec u = load(block + OAS_BLOCK * j + sizeof(vec) * v);
-            const vec cut = fetch(cuts + plane * j, size, &columns[v]);
+            const vec cut = fetch(table->planes, j, size, used, &columns[v]);
             below[v] = opaque((vec)(u <= cut) & ~opaque((vec)(u == cut) & ~below[v]));
         }
 
     for (unsigned d = 0; d < table->digits; d++) {
         for (size_t v = 0; v < VECTORS; v++)
-            value[v] = (fetch(keeps + plane * d, size, &columns[v]) & below[v]) |
-                       (fetch(aliases + plane * d, size, &columns[v]) & ~below[v]);
+            value[v] = (fetch(table->planes, keeps + d, size, used, &columns[v]) & below[v]) |
+                       (fetch(table->planes, aliases + d, size, used, &columns[v]) & ~below[v]);
         write_digit(digits.at + digits.stride * d, table, d, (const uint8_t *)value, block);
     }
 }
@@ -135,8 +166,11 @@ TARGET OAS_INLINE void look_up_block(const oas_alias *table, size_t size, const 
 TARGET OAS_INLINE void look_up_blocks(oas_alias table, size_t size, const uint8_t *random,
                                       size_t block_bytes, size_t blocks, oas_digits digits)
 {
+    extents used;
+    if (size > PAGE)
+        find_extents(&used, &table, size);
     for (size_t block = 0; block < blocks; block++, digits.at += OAS_BLOCK)
-        look_up_block(&table, size, random + block_bytes * block, digits);
+        look_up_block(&table, size, &used, random + block_bytes * block, digits);
 }
 
 /* A constant size lets the compiler unroll the fetch and keep its selector in registers. */

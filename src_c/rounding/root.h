@@ -13,6 +13,10 @@
 
 enum { SQUARE_LIMBS = 6 };
 
+/* The most vectors in a tile: enough to hide the wait for each digit of the root, and few enough
+ * that one limb of them stays in registers. */
+enum { VECTORS = LANES < 4 ? 4 : 8 };
+
 /* rest = m^2 - V / 4^E, carried. `octave` gets E minus the least width's E. */
 TARGET OAS_INLINE void subtract_variance(tile rest, lanes *octave, const oas_widths *form,
                                          const uint64_t *widths)
@@ -80,16 +84,18 @@ TARGET OAS_INLINE void extract_root(tile root, size_t digits, tile rest, const l
 {
     for (size_t i = 0; i < digits; i++) {
         const unsigned point = i == 0 ? 33 : 34; /* the first digit is U / sqrt(U), not halved */
-        lanes *digit = limb(root, i);
+        lanes twice[VECTORS];
         EACH(v, rest) {
             limb(rest, i + 1)[v] += limb(rest, i)[v] << LIMB;
             const lanes top = (limb(rest, i + 1)[v] + halve(limb(rest, i + 2)[v], LIMB)) >> 20;
-            digit[v] = halve(multiply(top, y[v]) + (UINT64_C(1) << (point - 1)), point);
-            limb(rest, 2 * i + 1)[v] -= multiply(digit[v], digit[v]);
+            const lanes digit = halve(multiply(top, y[v]) + (UINT64_C(1) << (point - 1)), point);
+            limb(rest, 2 * i + 1)[v] -= multiply(digit, digit);
+            limb(root, i)[v] = digit;
+            twice[v] = digit + digit;
         }
         for (size_t j = 0; j < i; j++)
             EACH(v, rest)
-                limb(rest, i + j + 1)[v] -= multiply(digit[v] + digit[v], limb(root, j)[v]);
+                limb(rest, i + j + 1)[v] -= multiply(twice[v], limb(root, j)[v]);
     }
     /* The digits are now within 1 of the true root, so the sign of `rest` gives its floor. */
     for (size_t k = 2 * digits - 1; k > digits; k--)

@@ -22,12 +22,19 @@ TARGET OAS_INLINE void add_noise(tile total, const oas_rounding *form, oas_digit
         EACH(v, total)
             limb(total, k)[v] = offset;
     }
-    for (size_t r = 0; r < form->rows; r++) {
-        lanes *to = limb(total, form->limbs[r]);
-        const uint16_t *row = digits.at + digits.stride * r;
-        const lanes shift = all(form->shifts[r]);
+    for (size_t r = 0; r < form->rows;) { /* a run of digits for one limb is summed in registers */
+        const size_t k = form->limbs[r];
+        lanes sum[VECTORS];
         EACH(v, total)
-            to[v] += up(widen(row + LANES * v), shift);
+            sum[v] = limb(total, k)[v];
+        do {
+            const uint16_t *row = digits.at + digits.stride * r;
+            const lanes shift = all(form->shifts[r]);
+            EACH(v, total)
+                sum[v] += up(widen(row + LANES * v), shift);
+        } while (++r < form->rows && form->limbs[r] == k);
+        EACH(v, total)
+            limb(total, k)[v] = sum[v];
     }
 }
 
@@ -137,7 +144,7 @@ TARGET OAS_INLINE void round_vectors(const oas_rounding *form, oas_digits digits
 TARGET static void round_tile(const oas_rounding *form, oas_digits digits, size_t count,
                               uint64_t *centres, int is_signed, const uint64_t *widths)
 {
-    enum { VECTORS = LANES < 4 ? 4 : 32 / LANES, STEP = VECTORS * LANES };
+    enum { STEP = VECTORS * LANES };
     lanes space[SCRATCH_LIMBS * VECTORS];
     size_t i = 0;
     for (; i + STEP <= count; i += STEP)
