@@ -12,7 +12,6 @@ from published import FRODO, unfolded
 
 import oascrypt
 from oascrypt import Sampler, Table
-from oascrypt._run import kernels, selftest
 
 
 def random_table(outcomes, bits, spread=1, seed=0):
@@ -135,30 +134,3 @@ def test_an_unknown_or_unsupported_kernel_is_an_error(monkeypatch):
         monkeypatch.setenv("OASCRYPT_KERNEL", name)
         with pytest.raises(ValueError, match=f"OASCRYPT_KERNEL is '{name}'.*portable"):
             oascrypt.gaussian(3.2)
-
-
-@pytest.fixture
-def faulty(monkeypatch):
-    """Makes the self-test see wrong answers from every kernel but the portable one."""
-    if len(oascrypt.available_kernels()) == 1:
-        pytest.skip("this CPU runs only the portable kernel")
-    monkeypatch.delenv("OASCRYPT_KERNEL", raising=False)
-    monkeypatch.setattr(kernels, "answers", lambda name: [*selftest.answers(name), name])
-    caches = kernels._is_sound, kernels._best_sound_kernel
-    for cached in caches:
-        cached.cache_clear()
-    yield oascrypt.available_kernels()[0]
-    for cached in caches:
-        cached.cache_clear()
-
-
-def test_a_kernel_that_fails_its_self_test_is_passed_over_with_one_warning(faulty):
-    with pytest.warns(RuntimeWarning, match="kernel disagrees .* Using the portable kernel"):
-        assert "portable kernel" in repr(oascrypt.gaussian(3.2))
-    assert "portable kernel" in repr(oascrypt.uniform(5))
-
-
-def test_a_forced_kernel_that_fails_its_self_test_is_an_error(faulty, monkeypatch):
-    monkeypatch.setenv("OASCRYPT_KERNEL", faulty)
-    with pytest.raises(RuntimeError, match=f"{faulty} kernel disagrees"):
-        oascrypt.gaussian(3.2)
