@@ -45,37 +45,37 @@ static void check_rounding(const oas_kernel *kernel)
 {
     static const uint8_t limbs[] = {0, 3, 4}, shifts[] = {0, 23, 1};
     static const uint64_t x[] = {-(uint64_t)256, 1};
-    static const oas_widths own = {{x, NULL, 0, 1}, 1023, (1 << 22) - 256, 2, 3, 2, 18, 0};
+    static const oas_widths root_form = {{x, NULL, 0, 1}, 1023, (1 << 22) - 256, 2, 3, 2, 18, 0};
     static oas_array centres, widths;
     const size_t count = 1 + below(150), stride = (count + 7) / 8 * 8;
     const int integers = below(3) == 0, secret_width = (int)below(2);
-    uint64_t offset[7], scale[7], *given = malloc(8 * count), *sigmas = malloc(8 * count);
+    uint64_t offset[7], scale[7], *inputs = malloc(8 * count), *sigmas = malloc(8 * count);
     const signed_wide start = -(signed_wide)((wide)next() << 40), step = (wide)next() << 20 | 1;
     set_offset(offset, start);
     set_offset(scale, step);
     const oas_rounding form = {4, 3, offset, limbs, shifts, integers ? scale : NULL,
-                               secret_width ? &own : NULL};
+                               secret_width ? &root_form : NULL};
     const oas_digits digits = {malloc(2 * 4 * stride), stride};
     int64_t *out = malloc(8 * count);
     for (size_t i = 0; i < 4 * stride; i++)
         digits.at[i] = (uint16_t)below(512);
     for (size_t i = 0; i < count; i++) {
         const uint64_t exponent = below(4) ? 900 + below(140) : 0, fraction = next() >> 12 >> below(60);
-        given[i] = integers ? next() >> 30 ^ -below(2) : next() << 63 | exponent << 52 | fraction;
+        inputs[i] = integers ? next() >> 30 ^ -below(2) : next() << 63 | exponent << 52 | fraction;
         sigmas[i] = (uint64_t)(1023 + below(2)) << 52 | next() >> 12 >> (below(2) ? below(53) : 0);
     }
-    oas_round(kernel, &form, digits, count, row_of(&centres, given, 8, 1, count),
+    oas_round(kernel, &form, digits, count, row_of(&centres, inputs, 8, 1, count),
               row_of(&widths, sigmas, 8, 1, count), out);
 
     for (size_t i = 0; i < count; i++) {
-        signed_wide total = integers ? (int64_t)given[i] * step : plain_double(given[i]);
+        signed_wide total = integers ? (int64_t)inputs[i] * step : plain_double(inputs[i]);
         for (size_t r = 0; r < 3; r++)
             total += (signed_wide)digits.at[stride * r + i] << (OAS_LIMB_BITS * limbs[r] + shifts[r]);
         if (secret_width)
             total += plain_factor(sigmas[i]) * (digits.at[stride * 3 + i] - 256);
         expect(out[i] == (int64_t)((start + total) >> 96), "rounding differs");
         for (int under = 0; under < 2 && i < 9; under++) { /* on a step, and one unit under it */
-            uint64_t centre[8] = {given[i]}, sigma[8] = {sigmas[i]};
+            uint64_t centre[8] = {inputs[i]}, sigma[8] = {sigmas[i]};
             set_offset(offset, -total - under);
             if (i + 8 <= stride)
                 kernel->round(&form, (oas_digits){digits.at + i, stride}, 1, centre, 1, sigma);
@@ -83,7 +83,7 @@ static void check_rounding(const oas_kernel *kernel)
                    secret_width ? "root differs" : "rounding differs");
         }
     }
-    void *all[] = {given, sigmas, digits.at, out};
+    void *all[] = {inputs, sigmas, digits.at, out};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         free(all[i]);
 }

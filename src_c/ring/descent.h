@@ -53,7 +53,8 @@ TARGET OAS_APART void draw_leaf(const tree *t, lanes *restrict leaf, size_t step
 TARGET OAS_INLINE oas_constants ratios_at(const tree *t, size_t l, size_t step)
 {
     const oas_ring *ring = t->ring;
-    const oas_constants ratios = constants_from(ring->ratios, (l * ring->rows * ring->degree + step) >> 2);
+    const size_t steps = ring->rows * ring->degree; /* each level has ratios for them all */
+    const oas_constants ratios = constants_from(ring->ratios, (l * steps + step) >> 2);
     const size_t pairs = t->levels[l].pairs;
     if (pairs >= LANES || t->points == 1)
         return ratios;

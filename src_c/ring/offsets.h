@@ -53,7 +53,8 @@ TARGET OAS_APART void find_offsets(const tree *t, size_t k, const uint64_t *nois
             if (w < ring.windows)
                 column += load_within(y + stride * w, steps, v);
             sum = with_column(sum, column);
-            store_apart((uint64_t *)(limb(offsets, l) + points * v) + k, points, limb_from(sum, l, limbs));
+            uint64_t *first = (uint64_t *)(limb(offsets, l) + points * v) + k;
+            store_apart(first, points, limb_from(sum, l, limbs));
         }
     }
     ct_wipe(x, limbs * sizeof *x);

@@ -63,8 +63,10 @@ TARGET OAS_INLINE lanes constant_limb(oas_constants table, size_t w)
 TARGET OAS_INLINE lanes real_column(size_t limbs, lanes start, size_t column, size_t first,
                                     const lanes *number, oas_constants constant)
 {
-    for (size_t i = first; i < limbs; i++)
-        start = opaque_lanes(start + multiply(number[i], constant_limb(constant, column + limbs - 1 - i)));
+    for (size_t i = first; i < limbs; i++) {
+        const lanes c = constant_limb(constant, column + limbs - 1 - i);
+        start = opaque_lanes(start + multiply(number[i], c));
+    }
     return start;
 }
 

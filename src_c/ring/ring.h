@@ -92,7 +92,8 @@ static inline size_t oas_ring_room(const oas_ring *ring, size_t count)
     const size_t transform = (complex + 2) * values;
     const size_t halves = 2 * complex * (points * values + two_vectors * oas_ring_levels(ring));
     const size_t repeated = limbs * OAS_MAX_LANES;
-    const size_t offsets = limbs * (points * oas_ring_padded(ring->rows * ring->degree) + OAS_MAX_LANES);
+    const size_t steps = oas_ring_padded(ring->rows * ring->degree);
+    const size_t offsets = limbs * (points * steps + OAS_MAX_LANES);
     return OAS_MAX_LANES + rows + transform + halves + repeated + offsets; /* and room to align them */
 }
 

@@ -83,12 +83,12 @@ TARGET OAS_INLINE void inverse_root(lanes *y, lanes *u, tile rest)
 TARGET OAS_INLINE void extract_root(tile root, size_t digits, tile rest, const lanes *y)
 {
     for (size_t i = 0; i < digits; i++) {
-        const unsigned point = i == 0 ? 33 : 34; /* the first digit is U / sqrt(U), not halved */
+        const unsigned shift = i == 0 ? 33 : 34; /* the first digit is U / sqrt(U), not halved */
         lanes twice[VECTORS];
         EACH(v, rest) {
             limb(rest, i + 1)[v] += limb(rest, i)[v] << LIMB;
             const lanes top = (limb(rest, i + 1)[v] + halve(limb(rest, i + 2)[v], LIMB)) >> 20;
-            const lanes digit = halve(multiply(top, y[v]) + (UINT64_C(1) << (point - 1)), point);
+            const lanes digit = halve(multiply(top, y[v]) + (UINT64_C(1) << (shift - 1)), shift);
             limb(rest, 2 * i + 1)[v] -= multiply(digit, digit);
             limb(root, i)[v] = digit;
             twice[v] = digit + digit;

@@ -1,7 +1,7 @@
 /* floor(centre + noise), exactly, for a tile of secret centres and widths.
  *
  * Doubles are taken apart as integers. No floating-point instruction touches a secret, since
- * some take longer on subnormals. Limb k of `total` has the unit 2^(24 (k - point)).
+ * some take longer on subnormals. Limb k of `total` has the unit 2^(24 (k - fraction)).
  */
 #ifndef OASCRYPT_ROUND_H
 #define OASCRYPT_ROUND_H
@@ -16,8 +16,9 @@ static const uint64_t BIAS = UINT64_C(1) << 62;
 
 TARGET OAS_INLINE void add_noise(tile total, const oas_rounding *form, oas_digits digits)
 {
-    for (size_t k = 0; k < form->point + 3; k++) {
-        const uint64_t bias = (k < form->point ? BIAS : 0) - (k - 1 < form->point ? BIAS >> LIMB : 0);
+    for (size_t k = 0; k < form->fraction + 3; k++) {
+        const uint64_t bias =
+            (k < form->fraction ? BIAS : 0) - (k - 1 < form->fraction ? BIAS >> LIMB : 0);
         const lanes offset = all(form->offset[k] + bias);
         EACH(v, total)
             limb(total, k)[v] = offset;
@@ -38,33 +39,33 @@ TARGET OAS_INLINE void add_noise(tile total, const oas_rounding *form, oas_digit
     }
 }
 
-/* A double is its signed significand times 2^exponent_above(bits, point), in units of the last of
- * `point` limbs. A subnormal lies wholly below those, where only its sign counts, and not its size. */
+/* A double is its signed significand times 2^exponent_above(bits, fraction), in units of the last
+ * of `fraction` limbs. A subnormal lies wholly below those, where only its sign counts. */
 TARGET OAS_INLINE lanes signed_significand(lanes bits)
 {
     const lanes sign = negative(bits), leading = ((bits >> 52 & 0x7ff) + 0x7ff) >> 11 << 52;
     return (((bits << 12 >> 12) | leading) ^ sign) - sign;
 }
 
-TARGET OAS_INLINE lanes exponent_above(lanes bits, size_t point)
+TARGET OAS_INLINE lanes exponent_above(lanes bits, size_t fraction)
 {
-    return (bits >> 52 & 0x7ff) + (LIMB * point - 1075);
+    return (bits >> 52 & 0x7ff) + (LIMB * fraction - 1075);
 }
 
 /* The noise has no bits below the lowest limb, so the centre's cannot change the floor. Each limb
- * that is written takes the bits of two limbs, where there is room. Limb `point` takes the floor. */
-TARGET OAS_INLINE void add_doubles(tile total, size_t point, const uint64_t *centres, tile scratch)
+ * that is written takes the bits of two limbs, where there is room. Limb `fraction` takes the floor. */
+TARGET OAS_INLINE void add_doubles(tile total, size_t fraction, const uint64_t *centres, tile scratch)
 {
     lanes *value = limb(scratch, 0), *shift = limb(scratch, 1);
     EACH(v, total) {
         const lanes bits = load_words(centres, v);
         value[v] = signed_significand(bits);
-        shift[v] = exponent_above(bits, point);
+        shift[v] = exponent_above(bits, fraction);
     }
-    for (size_t k = 0, step; k <= point; k += step) {
-        step = k + 2 <= point ? 2 : 1;
+    for (size_t k = 0, step; k <= fraction; k += step) {
+        step = k + 2 <= fraction ? 2 : 1;
         lanes *restrict to = limb(total, k);
-        const uint64_t keep = k < point ? (UINT64_C(1) << LIMB * step) - 1 : ~UINT64_C(0);
+        const uint64_t keep = k < fraction ? (UINT64_C(1) << LIMB * step) - 1 : ~UINT64_C(0);
         EACH(v, total)
             to[v] += scaled_by(value[v], shift[v] - LIMB * k) & keep;
     }
@@ -74,7 +75,7 @@ TARGET OAS_INLINE void add_doubles(tile total, size_t point, const uint64_t *cen
 TARGET OAS_INLINE void add_integers(tile total, const oas_rounding *form, const uint64_t *centres,
                                     int is_signed)
 {
-    for (size_t k = 0; k <= form->point; k++) {
+    for (size_t k = 0; k <= form->fraction; k++) {
         const lanes scale = all(form->scale[k]);
         if (form->scale[k] == 0)
             continue;
@@ -111,7 +112,7 @@ TARGET OAS_INLINE void add_width(tile total, const oas_rounding *form, oas_digit
         const uint64_t lift = OAS_MOST_PAIRS + scaled->lift - LIMB * p;
         EACH(v, total)
             piece[v] = scaled_by(x[v], shift[v] + lift) & keep;
-        for (size_t i = scaled->digits, k = scaled->first + p; i-- > 0 && k < form->point + 3; k++)
+        for (size_t i = scaled->digits, k = scaled->first + p; i-- > 0 && k < form->fraction + 3; k++)
             EACH(v, total)
                 limb(total, k)[v] += multiply(limb(root, i)[v], piece[v]);
     }
@@ -120,22 +121,22 @@ TARGET OAS_INLINE void add_width(tile total, const oas_rounding *form, oas_digit
 TARGET OAS_INLINE void round_vectors(const oas_rounding *form, oas_digits digits, tile total,
                                      uint64_t *centres, int is_signed, const uint64_t *widths)
 {
-    const size_t point = form->point;
-    const tile scratch = after(total, point + 3);
+    const size_t fraction = form->fraction;
+    const tile scratch = after(total, fraction + 3);
     add_noise(total, form, digits);
     if (form->scale)
         add_integers(total, form, centres, is_signed);
     else
-        add_doubles(total, point, centres, scratch);
+        add_doubles(total, fraction, centres, scratch);
     if (form->widths)
         add_width(total, form, digits, widths, scratch);
 
-    for (size_t k = 0; k < point; k++)
+    for (size_t k = 0; k < fraction; k++)
         EACH(v, total)
             limb(total, k + 1)[v] += limb(total, k)[v] >> LIMB;
     EACH(v, total) {
-        const lanes whole = limb(total, point)[v] + (limb(total, point + 1)[v] << LIMB) +
-                            (limb(total, point + 2)[v] << 2 * LIMB);
+        const lanes whole = limb(total, fraction)[v] + (limb(total, fraction + 1)[v] << LIMB) +
+                            (limb(total, fraction + 2)[v] << 2 * LIMB);
         store_words(centres, v, whole);
     }
 }
@@ -153,7 +154,7 @@ TARGET static void round_tile(const oas_rounding *form, oas_digits digits, size_
     for (; i < count; i += LANES)
         round_vectors(form, (oas_digits){digits.at + i, digits.stride}, (tile){space, 1},
                       centres + i, is_signed, widths + i);
-    const size_t limbs = form->point + 3 + 2 + (form->widths ? 3 * form->widths->digits + 1 : 0);
+    const size_t limbs = form->fraction + 3 + 2 + (form->widths ? 3 * form->widths->digits + 1 : 0);
     ct_wipe(space, limbs * (count < STEP ? 1 : VECTORS) * sizeof(lanes));
 }
 
