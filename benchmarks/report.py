@@ -7,6 +7,7 @@ from pathlib import Path
 
 import check_cases
 import gadget_cases
+import release_cases
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from ring_cases import WIDE
@@ -76,6 +77,7 @@ RATIOS = [
     ("a decision, 40960 entries", DECISION),
     ("a decision, 3 blocks of 4096 entries", "its masks, 3 blocks of 4096 entries"),
     *((f"a decision in NumPy and gmpy2, {kind}", DECISION) for kind in ("int64", "Python ints")),
+    *release_cases.RATIOS,
     *check_cases.RATIOS,
     *gadget_cases.RATIOS,
     *GROWTH,

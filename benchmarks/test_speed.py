@@ -3,7 +3,7 @@
 Passes over all the cases alternate, and each case keeps its best time, so that a spell of noise
 from another process does not land on one side of a ratio.
 
-`-k` selects a part: noise, rounder, lattice, ring, gadget, rejection, check or approximate.
+`-k` selects a part: noise, rounder, lattice, ring, release, gadget, rejection, check or approximate.
 `-k pass1` makes one pass, and `-k "not dense"` leaves out the slow set-up at rank 1024. With make,
 write for example `PYTEST_ADDOPTS="-k ring" make bench`.
 """
@@ -20,6 +20,7 @@ import lattice_cases
 import memory
 import pytest
 import rejection_cases
+import release_cases
 import ring_cases
 import rounding_cases
 import uniform_cases
@@ -30,6 +31,7 @@ PARTS = {
     "lattice": lattice_cases.CASES,
     "ring": ring_cases.CASES | ring_cases.SET_UPS,
     "gadget": gadget_cases.CASES | gadget_cases.SET_UPS,
+    "release": release_cases.CASES,
     "rejection": rejection_cases.CASES,
     "check": check_cases.CASES,
     "approximate": cases.OPTIMISING,

@@ -62,6 +62,13 @@ LOOK_UPS = [
         "block[i] & symmetric ? i | ~i : 0",
     ),
     Wrong("half table", "kernels/vector.h", "size <= HALF", "size <= 2 * HALF", "look-up differs"),
+    Wrong(
+        "last page",
+        "kernels/vector.h",
+        "i < PAGE; i += sizeof bytes)",
+        "i < PAGE; i += sizeof bytes) if (i >= PAGE / 2)",
+        "look-up differs",
+    ),
     Miscompiled("look-up", *COMPARISON),
     Miscompiled("small table", "kernels/vector.h", "size == HALF ? OAS_GROUP : size", "size"),
     Unsafe(
@@ -212,8 +219,8 @@ RINGS = [
     Wrong(
         "second point's offsets",
         "ring/offsets.h",
-        "points * v) + k,",
-        "points * v) + (k >> 1),",
+        "points * v) + k;",
+        "points * v) + (k >> 1);",
         "ring point differs",
     ),
     Wrong(

@@ -112,10 +112,10 @@ typedef struct {
     size_t first;          /* the limb where the lowest digit times the lowest piece belongs */
 } oas_widths;
 
-/* floor(centre + noise), in point + 3 <= OAS_MAX_LIMBS limbs, of which `point` lie below the
- * binary point. The noise is `offset`, plus each digit r shifted to bit shifts[r] of limbs[r]. */
+/* floor(centre + noise), in fraction + 3 <= OAS_MAX_LIMBS limbs, of which `fraction` lie below
+ * the binary point. The noise is `offset`, plus each digit r shifted to bit shifts[r] of limbs[r]. */
 typedef struct {
-    size_t point, rows;
+    size_t fraction, rows;
     const uint64_t *offset;
     const uint8_t *limbs, *shifts;
     const uint64_t *scale;    /* the limbs by which to multiply integer centres; NULL for doubles */

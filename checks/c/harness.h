@@ -37,7 +37,13 @@ static inline oas_alias random_table(unsigned bytes, unsigned column_bits, unsig
                                      oas_mirror mirror)
 {
     oas_alias table = {NULL, bytes, column_bits, digits, mirror};
-    table.planes = random_bytes(oas_plane_size(&table) * (bytes + 2 * digits));
+    const size_t size = oas_plane_size(&table), planes = bytes + 2 * digits;
+    uint8_t *entries = random_bytes(size * planes);
+    for (size_t j = 0; column_bits > 8 && j < planes; j += 2) { /* a real one ends in zeros too */
+        const size_t zeros = below(size + size / 4), kept = zeros < size ? size - zeros : 0;
+        memset(entries + size * j + kept, 0, size - kept);
+    }
+    table.planes = entries;
     return table;
 }
 

@@ -49,7 +49,7 @@ cdef extern from "oascrypt.h" nogil:
         unsigned lift
 
     ctypedef struct oas_rounding:
-        size_t point, rows
+        size_t fraction, rows
         const uint64_t *offset
         const uint8_t *limbs
         const uint8_t *shifts
