@@ -3,9 +3,9 @@
 Passes over all the cases alternate, and each case keeps its best time, so that a spell of noise
 from another process does not land on one side of a ratio.
 
-`-k` selects a part: noise, rounder, lattice, ring, release, gadget, rejection, check or approximate.
-`-k pass1` makes one pass, and `-k "not dense"` leaves out the slow set-up at rank 1024. With make,
-write for example `PYTEST_ADDOPTS="-k ring" make bench`.
+`-k` selects a part: noise, rounder, lattice, ring, release, gadget, rejection, check or
+approximate. `-k pass1` makes one pass, and `-k "not dense"` leaves out the slow set-up at rank
+1024. With make, write for example `PYTEST_ADDOPTS="-k ring" make bench`.
 """
 
 import subprocess
