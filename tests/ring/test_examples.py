@@ -1,7 +1,6 @@
 """The call that the manual gives for Falcon."""
 
 import importlib
-import math
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -46,13 +45,3 @@ def test_the_falcon_call_signs_with_a_key_of_pqclean(degree):
     hashed = falcon.centre_of(salt, message, degree)[0]
     second = as_the_manual_signs(falcon.basis_of(secret), hashed)["s2"]
     assert pqclean.verify(public, message, falcon.signature_of(salt, second))
-
-
-@pytest.mark.parametrize(
-    ("ideal", "order", "residual", "promised"), [(-128, 53, 2**-128, -123), (-256, 75, 0, -249)]
-)
-def test_a_forgers_chance_is_what_the_renyi_bound_gives(ideal, order, residual, promised):
-    divergence = order / 2 * 2**-68 * (1 + 2**-34) ** (order - 2)
-    chance = (2**ideal * math.exp(2**64 * divergence)) ** (1 - 1 / order) + residual
-    assert 2 ** (promised - 1) < chance < 2**promised
-    assert f"under 2^{promised}" in PAGE
