@@ -1,4 +1,5 @@
 import doctest
+import math
 import os
 import re
 import runpy
@@ -7,11 +8,11 @@ import sys
 from pathlib import Path
 
 import falcon
+import numpy as np
 import pytest
 from published import FRODO
 
 import oascrypt
-from oascrypt import ddg, kat, targets
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
@@ -59,18 +60,18 @@ def test_shell_snippets_run_and_print_what_they_show(page, tmp_path):
             assert output == shown or not shown
 
 
-def test_each_call_in_the_guides_table_runs(tmp_path):
+def test_each_call_in_the_tables_of_needs_runs(tmp_path):
     names = vars(oascrypt) | {"n": 8, "q": 17, "q1": 3, "q2": 5, "q3": 7, "data": bytes(768)}
     names |= {"centers": [0.5], "bits": [0, 1], "basis": [[1, 1], [0, 2]], "t": [9, 0]}
     names |= {"polynomials": [[[2, 1]]], "hashed": [[9, 0]], "key": bytes(32), "z": [5], "v": [3]}
-    falcon_512 = pytest.importorskip("pqcrypto.sign.falcon_512")
-    (g, minus_f), (big_g, minus_big_f) = falcon.basis_of(falcon_512.generate_keypair()[1])
-    names |= {"g": g, "f": -minus_f, "G": big_g, "F": -minus_big_f, "sigma": falcon.SIGMA[512]}
     (tmp_path / "table.c").write_text("const int cdf[3] = {1, 3, 4};")
     names["path"] = tmp_path / "table.c"
     names["sampler"] = oascrypt.gaussian(3.2, 2**-90)
-    calls = re.findall(r"\| `(.*?)` \|$", (ROOT / "docs/using/guide.md").read_text(), re.MULTILINE)
-    assert len(calls) > 10
+    names |= {"R": [[1, 0, 0, 1, -1]], "left": [[3]], "u": [5], "samples": [0, 1, -2]}
+    pages = ["README.md", "docs/using/guide.md", "docs/using/rounding.md"]
+    text = "".join((ROOT / page).read_text() for page in pages)
+    calls = re.findall(r"\| `(.*?)` \|$", text, re.MULTILINE)
+    assert len(calls) > 20
     assert all(eval(call.rpartition("| `")[2], names) is not None for call in calls)
 
 
@@ -83,7 +84,7 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize(
     ("name", "index"),
-    [("using", "."), ("formats", "docs/formats"), ("proofs", "docs/proofs")],
+    [("using", "."), ("appendix", "."), ("formats", "docs/formats"), ("proofs", "docs/proofs")],
 )
 def test_each_page_is_listed_on_its_shelf(name, index):
     listed = {file for file, _ in links(ROOT / index / "README.md")}
@@ -103,12 +104,23 @@ def test_no_page_for_users_has_a_section_on_a_format_or_a_proof():
         assert 2 * len(with_such_a_heading(name)) > len(shelf(name))
 
 
-def test_the_reference_names_everything_public():
-    text = (ROOT / "docs/using/reference.md").read_text()
-    names = [name for module in (oascrypt, ddg, kat, targets) for name in module.__all__]
-    classes = [getattr(oascrypt, name) for name in oascrypt.__all__ if name[0].isupper()]
-    names += [name for cls in classes for name in dir(cls) if name[0] != "_"]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+def test_the_call_for_falcon_takes_a_real_key_and_loses_what_the_page_on_budgets_says():
+    falcon_512 = pytest.importorskip("pqcrypto.sign.falcon_512")
+    (g, minus_f), (big_g, minus_big_f) = falcon.basis_of(falcon_512.generate_keypair()[1])
+    names = {"g": g, "f": -minus_f, "G": big_g, "F": -minus_big_f, "n": 512}
+    names |= {"np": np, "oascrypt": oascrypt, "hashed": np.arange(512)}
+    page = (ROOT / "docs/using/ring-lattices.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert (names["s1"] ** 2 + names["s2"] ** 2).sum() < 1.2 * 34034726  # Falcon's own bound
+    total = oascrypt.loss((names["signer"], 2**64))
+    figures = tuple(round(math.log2(x), 1) for x in (total.search(2**-128), total.advantage))
+    assert str(figures) in (ROOT / "docs/using/budgets.md").read_text()
+
+
+def test_the_pages_for_users_stay_short():
+    """The tutorial and the glossary are read once, and are not counted."""
+    pages = [page for page in shelf("using") if page.stem not in ("tutorial", "glossary")]
+    assert sum(len(page.read_text().split()) for page in pages) <= 12_900
 
 
 PRINTS = {

@@ -45,7 +45,7 @@ def surface():
     for module in (oascrypt, ddg, kat, targets):
         for name in sorted(name for name in dir(module) if name[0] != "_"):
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
-            if inspect.ismodule(thing) or thing is kat.Mismatch:
+            if inspect.ismodule(thing) or thing in (kat.Mismatch, oascrypt.NormBoundError):
                 yield path
                 continue
             yield path + signature(thing)
