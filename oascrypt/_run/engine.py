@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from .._constants import BLOCK
 from .._encode.packing import Form, pack_noise
 from .._encode.tree import flatten_tree
 from .._plans.fixed.parts import Noise, Terms
@@ -39,9 +40,9 @@ class Engine:
 
 def block_engine(noises: Sequence[Noise], kernel: str) -> Engine:
     packings = [pack_noise(noise) for noise in noises]
-    parts = tuple(part for own, _ in packings for part in own)
+    parts = tuple(part for packed, _ in packings for part in packed)
     core = _core.Blocks(kernel, parts)
-    table_bytes = sum(len(part.table[0]) for part in parts if part.table) * core.unit_steps // 64
+    table_bytes = sum(len(part.table[0]) for part in parts if part.table) * core.unit_steps // BLOCK
     digit_bytes = 2 * max(2, core.rows)  # a lone row gains nothing from a refill twice as long
     room = max(core.unit_bytes, core.unit_steps * digit_bytes)
     _size(core, min(_REFILL_BYTES // room, _REFILL_TABLE_BYTES // max(1, table_bytes)))

@@ -294,7 +294,7 @@ class Rounder(Keyed, _core.RoundingDispenser):
             out = empty(shape, np.int64)
         elif dtype_of(out, np.int64) != np.int64:
             raise TypeError(f"out must have dtype int64, got {out.dtype}.")
-        elif any(np.may_share_memory(out, given) for given in (centres, widths)):
+        elif any(np.may_share_memory(out, array) for array in (centres, widths)):
             raise ValueError("out overlaps center or sigma. Pass a separate array.")
         else:
             check_out(out, shape)

@@ -6,7 +6,9 @@ import re
 import signal
 import sys
 from fractions import Fraction
+from pathlib import Path
 
+import model
 import model_gadget
 import numpy as np
 import pytest
@@ -192,6 +194,7 @@ def test_a_bad_argument_is_refused_by_name(changes, error, words):
     ("call", "error", "words"),
     [
         (lambda g: g([1, 2]), ValueError, r"syndrome must have shape \(1, 2\).*got shape \(2,\)"),
+        (lambda g: g([]), ValueError, r"got shape \(0,\)"),
         (lambda g: g([[1.0, 2.0]]), TypeError, "integers"),
         (lambda g: g(np.ones((1, 2), "f4")), TypeError, "not floats"),
         (lambda g: g([[2**64, 0]]), ValueError, "too large"),
@@ -228,6 +231,16 @@ def test_polynomials_of_python_flint_are_read():
     trapdoor = [[flint.fmpz_poly(f) for f in row] for row in R]
     x = small(trapdoor, sigma=50, seed=1)([flint.fmpz_poly([3])], tag=flint.fmpz_poly([0, 1]))
     assert (x == small(sigma=50, seed=1)([[3, 0]], tag=[0, 1])).all()
+
+
+def test_matrices_and_elements_of_sages_rings_are_read():
+    sage = pytest.importorskip("passagemath_modules")
+    polynomials = sage.ZZ["x"]
+    ring = polynomials.quotient(polynomials([1, 0, 1]))
+    trapdoor, left = (sage.matrix([list(map(ring, row)) for row in rows]) for rows in (R, LEFT))
+    x = small(trapdoor, left, sigma=50, seed=1)(sage.vector([ring([3, 4])]), tag=ring.gen())
+    assert (x == small(sigma=50, seed=1)([[3, 4]], tag=[0, 1])).all()
+    assert (small(sigma=50).matrix(sage.ZZ(7)) == small(sigma=50).matrix(7)).all()
 
 
 def test_batches_are_the_same_however_they_are_cut_or_laid_out():
@@ -284,6 +297,18 @@ def test_a_pickle_goes_on_where_its_sampler_was_and_names_nothing_private(name):
     assert (twin.sigma, twin.norm_bound) == (sampler.sigma, sampler.norm_bound)
     assert twin.certificate == sampler.certificate
     assert (twin.sample(2) == sampler.sample(2)).all()
+
+
+def test_a_pickle_of_release_1_3_means_what_it_meant():
+    """It had the seed 1, and had given two preimages and one child."""
+    sampler = pickle.loads((Path(__file__).parents[1] / "stored/gadget_1_3.pickle").read_bytes())
+    assert sampler.certificate == small(s=(150, 30)).certificate
+    plan = GADGET.plan(sampler._design)
+    plain = model_gadget.Gadget(R, LEFT, 101, 5, plan, is_ring=True, from_s=True)
+    for drawn, path, used in ((sampler(), [], 2), (sampler.spawn(1)[0](), [1], 0)):
+        key = model.key_from(1, plain.digest(), path)
+        stream = model.keystream(key, used * sampler.block_bytes)
+        assert drawn.tolist() == plain.preimage(stream, [[0, 0]], [1, 0])
 
 
 @pytest.mark.parametrize(

@@ -71,8 +71,7 @@ def derived_preimages(design: GadgetDesign, key: Any, syndrome: Any, tag: Any) -
 def _read(sizes: Dimensions, syndrome: Any) -> NDArray[Any]:
     degree = sizes.degree if sizes.is_ring else None
     is_float = isinstance(syndrome, np.ndarray) and syndrome.dtype.kind in "fc"
-    if is_float or (array := secret_array(syndrome, "syndrome", degree=degree)).dtype.kind == "f":
-        raise TypeError("syndrome must hold integers, and not floats, even if they are whole.")
+    array: NDArray[Any] = syndrome if is_float else secret_array(syndrome, "syndrome", degree)
     one = sizes.syndrome_shape
     if array.shape[-len(one) :] != one:
         entry = "a polynomial" if sizes.is_ring else "an entry"
@@ -80,4 +79,6 @@ def _read(sizes: Dimensions, syndrome: Any) -> NDArray[Any]:
             f"syndrome must have shape {one}, with {entry} for each row of left, or shape "
             f"(..., {', '.join(map(str, one))}) for a batch, got shape {array.shape}."
         )
+    if array.dtype.kind in "fc":
+        raise TypeError("syndrome must hold integers, and not floats, even if they are whole.")
     return array
