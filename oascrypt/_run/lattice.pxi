@@ -1,5 +1,8 @@
 # From digits and secret centres to lattice points.
 
+cdef extern from "Python.h":
+    enum: PY_LITTLE_ENDIAN
+
 cdef size_t BATCH_ENTRIES = 512  # about so many entries of points are drawn at a time
 
 
@@ -146,15 +149,16 @@ cdef class Points(Sink):
         self.centres.rewind()
 
 
-def copy_centre(Entries centres not None, int64_t[::1] words, uint8_t[::1] little):
+def copy_centre(Entries centres not None, words, little):
     """Copy the next integer entries to `words`, and to `little` as little-endian bytes."""
-    cdef size_t i, byte, count = words.shape[0]
-    require(<size_t>little.shape[0] == 8 * count and 0 < count <= centres.size, "a wrong length")
-    cdef uint64_t *copied = <uint64_t *>&words[0]
-    cdef uint8_t *encoded = &little[0]
-    cdef uint64_t word
-    oas_read(&centres.array, count, copied)
-    for i in range(count):
-        word = copied[i]
-        for byte in range(8):  # the compiler makes one store of these
-            encoded[8 * i + byte] = <uint8_t>(word >> 8 * byte)
+    cdef Memory native = output_memory(words), encoded = output_memory(little)
+    cdef size_t i, count = native.view.len // 8
+    require(native.view.itemsize == 8 and encoded.view.len == native.view.len
+            and 0 < count <= centres.size, "a wrong length")
+    oas_read(&centres.array, count, <uint64_t *>native.view.buf)
+    cdef uint8_t *raw = <uint8_t *>native.view.buf
+    if PY_LITTLE_ENDIAN:
+        memcpy(encoded.view.buf, raw, 8 * count)
+    else:
+        for i in range(8 * count):
+            (<uint8_t *>encoded.view.buf)[i] = raw[i ^ 7]
