@@ -5,13 +5,12 @@ The credentials' parameters are from Argo, Güneysu, Jeudy, Land, Roux-Langlois 
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, partial
 from itertools import count, cycle
 from typing import Any
 
 import numpy as np
-from cases import Case, repeated, uncached
+from cases import Case, repeated, support, uncached
 
 import oascrypt
 from oascrypt._plans.gadget.norm import identity_less
@@ -22,6 +21,7 @@ from oascrypt._samplers.keyed import Keyed
 
 Make = Callable[[], oascrypt.GadgetSampler]
 
+NORM = support("gadget_norm")["spectral_norm"]
 CALLS, TAG_WEIGHT = 4, 5
 RING_MODULUS = 2**30 - 2**18 + 1
 
@@ -32,13 +32,9 @@ def credentials() -> Make:
     left = np.random.default_rng(0).integers(425801, size=(4, 8, 256))
     bounds: dict[str, Any] = {"norm_bound": "sqrt(7390.2)", "relative_bound": 2**-32}
     widths = ("sqrt(34270592.82)", "68.170153")
-    for seed in count():
-        trapdoor = np.random.default_rng(seed).binomial(2, 0.5, (8, 20, 256)) - 1
-        make = partial(oascrypt.gadget, trapdoor, left, 425801, base=14, s=widths, **bounds)
-        with suppress(oascrypt.NormBoundError):
-            make()
-            break
-    return make
+    draws = (np.random.default_rng(seed).binomial(2, 0.5, (8, 20, 256)) - 1 for seed in count())
+    trapdoor = next(draw for draw in draws if NORM(draw) ** 2 <= 7390.2)
+    return partial(oascrypt.gadget, trapdoor, left, 425801, base=14, s=widths, **bounds)
 
 
 def ring(degree: int = 1024) -> Make:
@@ -151,13 +147,6 @@ def set_up(name: str) -> Case:
     return partial(uncached, SETS[name]()), 1
 
 
-def first_preimage(name: str) -> Case:
-    """For its memory: a new stream has no buffers yet."""
-    sampler = sampler_of(name)
-    sampler()
-    return sampler.with_seed(None), 1
-
-
 BOTH = ("credentials", "ring")
 CASES: dict[str, Callable[[], Case]] = {
     **{f"a preimage, {name}": partial(preimage, name) for name in SETS},
@@ -173,7 +162,7 @@ CASES: dict[str, Callable[[], Case]] = {
 SET_UPS: dict[str, Callable[[], Case]] = {
     f"gadget set-up, {name}": partial(set_up, name) for name in SETS
 }
-MEMORY = SET_UPS | {f"a preimage, {name}": partial(first_preimage, name) for name in SETS}
+MEMORY = SET_UPS  # a call reuses what its set-up freed, so its own memory does not show
 
 GROWTH = [
     (f"{case}, ring, degree 8192", f"{case}, ring") for case in ("a preimage", "gadget set-up")

@@ -12,7 +12,8 @@ import model
 import model_gadget
 import numpy as np
 import pytest
-from gadget_shapes import CASES, LARGEST, Case, built, spectral_norm
+from gadget_norm import spectral_norm
+from gadget_shapes import CASES, LARGEST, Case, built
 
 import oascrypt
 from oascrypt._kinds.gadget import GADGET

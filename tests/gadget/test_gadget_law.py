@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from counting import excess
-from gadget_shapes import spectral_norm
+from gadget_norm import spectral_norm
 from reference import mp, real
 
 import oascrypt

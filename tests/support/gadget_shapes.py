@@ -80,11 +80,3 @@ def model_of(name):
     trapdoor, left = map(case.polynomials, case.matrices())
     flags = {"is_ring": bool(case.degree), "from_s": "s" in case.keywords}
     return model_gadget.Gadget(trapdoor, left, case.q, case.base, plan, **flags)
-
-
-def spectral_norm(trapdoor):
-    """In floats, at every root of x^n + 1."""
-    polynomials = np.atleast_3d(trapdoor)
-    degree = polynomials.shape[-1]
-    values = np.fft.fft(polynomials * np.exp(1j * np.pi * np.arange(degree) / degree))
-    return np.linalg.svd(np.moveaxis(values, -1, 0), compute_uv=False).max()

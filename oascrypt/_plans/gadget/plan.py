@@ -13,6 +13,7 @@ from ..._targets.gaussians import Variance
 from ..certificate import Certificate, check_budget, round_up
 from ..hypotheses import require
 from ..lattice.sizes import Preset, above_root
+from ..smooth.densities import COARSE
 from ..smooth.noise import Smooth
 from .condition import HAIR, Condition, rounded_root
 from .cosets import CosetPlan, coset_plan
@@ -129,6 +130,10 @@ def gadget_plan(widths: Widths, norm_square: Fraction) -> GadgetPlan:
     condition, tested = widths.condition, norm_square * HAIR
     sizes, pair = condition.dimensions, (widths.first, widths.second)
     require(condition.greatest_square(pair) >= norm_square >= 1, "the widths meet the condition")
+    require(
+        widths.alpha.enclose(COARSE).hi <= condition.least_alpha_square * HAIR,
+        "alpha, once rounded up, still meets the condition",
+    )
     cosets = coset_plan(sizes, widths.alpha, condition.draw_budget)
 
     # No row of R is longer than its norm, so Cauchy-Schwarz bounds each product.
