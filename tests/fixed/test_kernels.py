@@ -134,3 +134,17 @@ def test_an_unknown_or_unsupported_kernel_is_an_error(monkeypatch):
         monkeypatch.setenv("OASCRYPT_KERNEL", name)
         with pytest.raises(ValueError, match=f"OASCRYPT_KERNEL is '{name}'.*portable"):
             oascrypt.gaussian(3.2)
+
+
+@pytest.mark.parametrize("denominator", [None, 12289], ids=["doubles", "fractions"])
+@pytest.mark.parametrize("degree", [4, 16, 64])
+def test_ring_points_drawn_together_are_those_drawn_one_at_a_time(degree, denominator, kernel):
+    generator = np.random.default_rng(degree)
+    basis = generator.integers(-2, 3, (2, 2, degree))
+    basis[0, 0, 0] = basis[1, 1, 0] = 100
+    sampler = oascrypt.ring_lattice(basis, 2000, 2**-40, seed=1)
+    centres = generator.integers(-(2**30), 2**30, (8 + 7, 2, degree))
+    centres = centres if denominator else centres / 7
+    alone = sampler.with_seed(1)
+    expected = [alone(centre, denominator=denominator) for centre in centres]
+    assert np.array_equal(sampler(centres, denominator=denominator), expected)
