@@ -29,7 +29,9 @@ def test_the_kernels_of_this_cpu_agree(build, tmp_path):
 
 @pytest.mark.parametrize("fault", faults(Wrong), ids=str)
 def test_control_a_wrong_step_is_caught(fault, tmp_path):
-    result = natively(Build("clang", "-O0"), tmp_path, HERE[:1], fault.planted(tmp_path))
+    """On AVX2 if it is here, since AVX-512 has no half shuffle for "half table" to spoil."""
+    kernels = ["avx2"] if "avx2" in HERE else HERE[:1]
+    result = natively(Build("clang", "-O0"), tmp_path, kernels, fault.planted(tmp_path))
     assert fault.report in result.stdout
 
 
