@@ -230,9 +230,11 @@ def _whole(entry: Any, name: str) -> int:
 
 
 def _past_int64(name: str) -> ValueError:
+    advice = "Reduce it by the modulus first."
+    if name == "basis":
+        advice = "If its rows are not reduced, shorten them with LLL."
     return ValueError(
-        f"{name} has an entry of 2^63 or more in size, and results are int64. If its rows are not "
-        "reduced, shorten them with LLL."
+        f"{name} has an entry of 2^63 or more in size, and results are int64. {advice}"
     )
 
 
