@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.arrays import Shape, exact_entry, gather
 from .._exact import numbers
-from .._exact.arrays import Shape, exact_entry, gather
 from .._targets.gaussians import MAX_SIGMA, Variance, read_center
 from . import integers
 from .integers import Floats, Integers

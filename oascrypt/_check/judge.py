@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._arrays.arrays import Shape
 from .._exact import numbers
-from .._exact.arrays import Shape
 from .._exact.numbers import Number
 from .._samplers.output import read_modulus
 from .._targets.gaussians import Bell, Variance, chosen_width

@@ -14,8 +14,8 @@ import gmpy2
 import numpy as np
 
 from .._host.caller import warn
+from .._host.foreign import is_a
 from . import notation, values
-from .foreign import is_a
 from .notation import FORMS, out_of_range
 
 Number: TypeAlias = SupportsFloat | str

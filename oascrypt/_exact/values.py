@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr, mpq, mpz
 
+from .._host.foreign import PARI, POLYNOMIALS, is_a, refused_type
 from . import notation
-from .foreign import PARI, POLYNOMIALS, is_a, refused_type
 from .notation import FORMS
 
 # A float of a few bytes can stand for a number that fills the memory.

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.matrices import MAX_RANK
+from .._arrays.rings import MAX_DEGREE
 from .._exact import numbers
-from .._exact.matrices import MAX_RANK
-from .._exact.polynomials import MAX_DEGREE
 
 
 def dense(text: str) -> dict[str, Any]:

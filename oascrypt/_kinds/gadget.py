@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.rings import MAX_DEGREE
 from .._encode.ring import RingForm
 from .._exact import numbers
-from .._exact.polynomials import MAX_DEGREE
 from .._readers.matrix_files import read_integer_matrix, read_integer_vector
 from .._readers.parameters import Parameters
 from .._readers.strict_json import portable

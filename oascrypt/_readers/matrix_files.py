@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._exact.arrays import Shape, whole_array
+from .._arrays.arrays import Shape, whole_array
 from . import strict_json
 from .brackets import Nested, is_nested, read_nested
 from .cells import Entry, read_cells

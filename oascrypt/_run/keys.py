@@ -6,7 +6,7 @@ from typing import SupportsIndex, TypeAlias
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
-from .._exact.foreign import is_a
+from .._host.foreign import is_a
 
 Seed: TypeAlias = bytes | bytearray | memoryview | SupportsIndex | None
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.containers import MAX_AXES, UnreadableError, first_items
 from .._exact import numbers, values
-from .._exact.containers import MAX_AXES, UnreadableError, first_items
 from .._run import _core
 from .._run.engine import Engine
 

@@ -11,7 +11,7 @@ from .._constants import MAX_BLOCKS
 from .._encode.packing import Form
 from .._encode.rejection import block_rows, rule_form
 from .._exact import notation, numbers
-from .._exact.foreign import is_a
+from .._host.foreign import is_a
 from .._plans.rejection.masking import Block, Masking, Rule
 from .._plans.rejection.plan import rejection_plan
 from .._run import _core

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.arrays import Shape
+from .._arrays.polynomials import as_coefficient_pair
 from .._constants import MAX_ENTRIES
 from .._exact import numbers
-from .._exact.arrays import Shape
-from .._exact.padding import as_coefficient_pair
 from .._run import _core
 from .rejection_design import RejectionDesign
 from .secret_input import entries, secret_array

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.arrays import PolynomialError, Shape, UnreadableError, exact_entry, gather
+from .._arrays.polynomials import as_coefficients
 from .._encode.limbs import double_bits
 from .._exact import values
-from .._exact.arrays import PolynomialError, Shape, UnreadableError, exact_entry, gather
-from .._exact.padding import as_coefficients
 from .._run import _core
 from .output import empty, read_whole
 

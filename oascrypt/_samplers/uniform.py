@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays.containers import first_items
 from .._encode.packing import Form
 from .._exact import numbers
-from .._exact.containers import first_items
 from .._exact.numbers import Number
 from .._plans.fixed.uniform import (
     placing_plan,

@@ -8,8 +8,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, Protocol, TypeAlias, cast
 
+from .._arrays.containers import first_items
 from .._exact import numbers
-from .._exact.containers import first_items
 from .._exact.interval import Arithmetic, Interval
 from .._host.caller import first_warning_only
 

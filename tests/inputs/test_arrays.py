@@ -16,8 +16,8 @@ import pytest
 import sympy
 
 import oascrypt
-from oascrypt._exact.arrays import exact_array, whole_array
-from oascrypt._exact.matrices import read_basis, read_covariance
+from oascrypt._arrays.arrays import exact_array, whole_array
+from oascrypt._arrays.matrices import read_basis, read_covariance
 from oascrypt._samplers.secret_input import all_under
 
 BIG = 2**60 + 100  # no float holds it

@@ -12,8 +12,8 @@ import pytest
 
 import oascrypt
 from oascrypt import Table, approximate, targets
+from oascrypt._arrays.matrices import read_covariance
 from oascrypt._exact import numbers
-from oascrypt._exact.matrices import read_covariance
 from oascrypt._plans.fixed import recipe
 from oascrypt._samplers.secret_input import secret_array
 

@@ -23,6 +23,7 @@ FLOORS = [
         "_constants",
         "_host",
         "_exact",
+        "_arrays",
         "_targets",
         "_tables",
         "_plans",

@@ -6,12 +6,12 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays.arrays import Shape, whole_array
+from ..._arrays.matrices import MAX_RANK
+from ..._arrays.polynomials import as_coefficients
+from ..._arrays.rings import MAX_DEGREE, MAX_WORK
 from ..._constants import MAX_RING_COLUMNS
 from ..._exact import numbers
-from ..._exact.arrays import Shape, whole_array
-from ..._exact.matrices import MAX_RANK
-from ..._exact.padding import as_coefficients
-from ..._exact.polynomials import MAX_DEGREE, MAX_WORK
 from ..._plans.gadget.dimensions import Dimensions, digits_of
 from ..._targets.gaussians import Variance, chosen_width
 from ..output import read_whole

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays.arrays import Shape, whole_array
+from ..._arrays.polynomials import as_coefficients
 from ..._encode.gadget_products import products_form
-from ..._exact.arrays import Shape, whole_array
-from ..._exact.padding import as_coefficients
 from ..._plans.gadget.dimensions import Dimensions
 from ..._run import _core
 from ..output import read_whole

@@ -7,10 +7,10 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from ..._arrays.matrices import read_dense
+from ..._arrays.rings import read_ring
 from ..._exact import numbers
-from ..._exact.matrices import read_dense
 from ..._exact.numbers import Number
-from ..._exact.polynomials import read_ring
 from ..._plans.lattice.gram_schmidt import Metric, not_positive_definite
 from ..._plans.lattice.steps import Budgets
 from ..._targets.gaussians import Variance, chosen_width

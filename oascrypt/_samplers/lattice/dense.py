@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..._arrays.matrices import read_dense
 from ..._encode.lattice import lattice_form
 from ..._exact.balls import require_flint
-from ..._exact.matrices import read_dense
 from ..._exact.numbers import Number
 from ..._host.progress import showing
 from ..._plans.lattice.dense import lattice_plan

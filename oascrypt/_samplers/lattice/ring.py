@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays.rings import as_centre, read_ring
 from ..._encode.ring import ring_form
 from ..._exact.numbers import Number
-from ..._exact.polynomials import as_centre, read_ring
 from ..._host.progress import showing
 from ..._plans.ring.plan import ring_plan
 from ..._run import _core, keys

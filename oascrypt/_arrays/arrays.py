@@ -14,7 +14,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from . import values
+from .._exact import values
+from .._host.foreign import POLYNOMIALS, SEQUENCE_POLYNOMIALS, is_a, refused_type
 from .coefficients import as_sequence
 from .containers import MAX_AXES as MAX_AXES
 from .containers import Shape as Shape
@@ -29,7 +30,6 @@ from .containers import (
     objects,
     sequence_items,
 )
-from .foreign import POLYNOMIALS, SEQUENCE_POLYNOMIALS, is_a, refused_type
 
 CheckShape: TypeAlias = Callable[[Shape], None]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .foreign import RING_ELEMENTS, is_a
+from .._host.foreign import RING_ELEMENTS, is_a
 
 
 def coefficients_of(polynomial: Any) -> list[Any]:

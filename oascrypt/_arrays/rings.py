@@ -9,7 +9,7 @@ from .._constants import MAX_RING_COLUMNS, MAX_RING_LEVELS
 from .arrays import Shape, exact_array, whole_array
 from .containers import length_of
 from .matrices import MAX_COLUMNS
-from .padding import as_coefficients, common_degree, entries_at, find_polynomials, padded
+from .polynomials import as_coefficients, common_degree, entries_at, find_polynomials, padded
 
 MAX_DEGREE, MAX_WORK = 2 << MAX_RING_LEVELS, 2**23
 

@@ -12,7 +12,7 @@ import numpy as np
 from gmpy2 import xmpz
 from numpy.typing import NDArray
 
-from .foreign import PARI, POLYNOMIALS, is_a, refused_type
+from .._host.foreign import PARI, POLYNOMIALS, is_a, refused_type
 
 Shape: TypeAlias = tuple[int, ...]
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._host.foreign import POLYNOMIALS, RING_ELEMENTS, inherits, is_a
 from .coefficients import coefficients_of, least_length
 from .containers import Shape, length_of, levels, objects
-from .foreign import POLYNOMIALS, RING_ELEMENTS, inherits, is_a
 
 _MOST_COEFFICIENTS = 2**27  # 1 GiB, as Python's lists
 
