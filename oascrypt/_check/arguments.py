@@ -27,15 +27,15 @@ def read_level(level: Any) -> Fraction:
     return numbers.budget(value, "level")
 
 
-def read_array(given: Any, name: str) -> NDArray[Any]:
+def read_array(argument: Any, name: str) -> NDArray[Any]:
     """The numbers as they were given. One number has no axis."""
-    return gather(given, name, lambda shape: None, lift=True)
+    return gather(argument, name, lambda shape: None, lift=True)
 
 
-def read_samples(given: Any) -> Integers:
-    if hasattr(given, "certificate"):
+def read_samples(argument: Any) -> Integers:
+    if hasattr(argument, "certificate"):
         raise TypeError("check takes samples, and not a sampler. Pass sampler.sample(10**6).")
-    array = read_array(given, "samples")
+    array = read_array(argument, "samples")
     if not array.ndim:
         raise TypeError(f"samples must be an array or a list of integers{numbers.got_type(given)}.")
     if not array.size:
@@ -66,8 +66,8 @@ def residue_rows(samples: Integers, moduli: tuple[int, ...], stacked: bool) -> I
     return rows
 
 
-def read_centres(centres: NDArray[Any], given: Any, shape: Shape) -> tuple[Integers, Floats]:
-    """For each sample, the integer nearest its centre, and the rest. `centres` holds `given`."""
+def read_centres(centres: NDArray[Any], argument: Any, shape: Shape) -> tuple[Integers, Floats]:
+    """For each sample, the integer nearest its centre, and the rest. `centres` holds `argument`."""
     _check_fit(centres, "center", shape)
     flat = centres.reshape(-1)
     if flat.dtype.kind in "biu" and centres.ndim:
@@ -77,19 +77,21 @@ def read_centres(centres: NDArray[Any], given: Any, shape: Shape) -> tuple[Integ
         nearest = np.rint(flat)
         whole, fractions = _whole_floats(nearest), (flat - nearest).astype(np.float64, copy=False)
     else:
-        exact = [exact_entry(x, "center") for x in flat] if centres.ndim else [read_center(given)]
+        exact = (
+            [exact_entry(x, "center") for x in flat] if centres.ndim else [read_center(argument)]
+        )
         whole = np.array([int(x) for x in map(round, exact)], object)
         fractions = np.array([float(x - round(x)) for x in exact])
     whole = integers.compact(whole)
     return _for_each(whole, centres.shape, shape), _for_each(fractions, centres.shape, shape)
 
 
-def read_sigmas(widths: NDArray[Any], given: Any, name: str, shape: Shape) -> Floats:
+def read_sigmas(widths: NDArray[Any], argument: Any, name: str, shape: Shape) -> Floats:
     """Each sample's sigma, from widths that were given as "sigma", "s" or "variance"."""
     _check_fit(widths, name, shape)
     flat = widths.reshape(-1)
     if not widths.ndim:
-        sigmas = np.array([float(Variance.read(name, given).sigma)])
+        sigmas = np.array([float(Variance.read(name, argument).sigma)])
     else:
         if flat.dtype == object:  # what is too great for a double is refused below
             most = MAX_SIGMA**3

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._arrays.arrays import Shape
 from .._exact import numbers
 from .._exact.numbers import Number
+from .._samplers.budgets import PowerOfTwo
 from .._samplers.output import read_modulus
 from .._targets.gaussians import Bell, Variance, chosen_width
 from .._targets.target import Target, TargetLike, as_target
@@ -26,7 +27,7 @@ from .tally import Tally, tally_of
 from .varying import VaryingLaw
 from .verdict import Verdict, verdict_on
 
-DEFAULT_LEVEL = Fraction(1, 2**20)
+DEFAULT_LEVEL = PowerOfTwo(2**-20)
 
 
 def check(

@@ -80,12 +80,12 @@ def run(options: Namespace) -> None:
     The best table has the same denominator, and is symmetric if the table and the target are.
     If the table is far from the target, the report suggests flags under which it would fit.
     """
-    parameters = flags.given_target(options, TARGET_KEYS)
+    parameters = flags.target_from(options, TARGET_KEYS)
     target = target_of(parameters)
     names = options.divergence or _DEFAULT_DIVERGENCES
     for name in names:
         as_divergence(name)
-    convention = hints.placed(replace(flags.given_convention(options), any_total=False), target)
+    convention = hints.placed(replace(flags.convention_from(options), any_total=False), target)
     with naming(options.file):
         try:
             content = read_content(options.file, convention)

@@ -53,9 +53,9 @@ def run(options: Namespace) -> int:
     have missed. Columns named sample, center and sigma give each sample a Gaussian of its own. An
     index in the report counts the samples from 0.
     """
-    level, modulus = read_level(options.level), flags.given_modulus(options)
+    level, modulus = read_level(options.level), flags.modulus_from(options)
     figure = plot.new_figure(options.plot) if options.plot else None
-    parameters = flags.given_target(options, TARGET_KEYS)
+    parameters = flags.target_from(options, TARGET_KEYS)
     with naming(options.file):
         file = read_sample_file(options.file, len(modulus) if isinstance(modulus, tuple) else 1)
     target, widths, center = _ideal(parameters, file)

@@ -10,7 +10,7 @@ from .._targets.target import as_target
 from .._writers import plot
 from .._writers.atomic import writing
 from . import flags, reports
-from .kinds import add_kinds, given_kind, named_flag
+from .kinds import add_kinds, kind_from, named_flag
 
 
 def register(commands: Any) -> None:
@@ -42,7 +42,7 @@ def run(options: Namespace) -> None:
 
 
 def _show_target(options: Namespace) -> None:
-    parameters, reading = flags.given_design(options, any_table=True)
+    parameters, reading = flags.design_from(options, any_table=True)
     recipe = recipe_of(parameters)
     target = as_target(parameters["table"]) if "table" in parameters else target_of(parameters)
     name = parameters.get("divergence", "tv")
@@ -59,7 +59,7 @@ def _show_target(options: Namespace) -> None:
 
 
 def _show_sampler(options: Namespace, flag: str) -> None:
-    kind, parameters = given_kind(options)
+    kind, parameters = kind_from(options)
     if "modulus" not in kind.keys:
         _refuse_modulus(options)
     if options.plot:

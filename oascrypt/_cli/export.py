@@ -53,7 +53,7 @@ def run(options: Namespace) -> None:
             "give --format (c, json, cdt or enc), or -o with a name that ends in .h, .json, .cdt, "
             ".csv or .enc."
         )
-    recipe = recipe_of(flags.given_design(options, any_table=chosen != "c")[0])
+    recipe = recipe_of(flags.design_from(options, any_table=chosen != "c")[0])
     if recipe.noise.parts != recipe.terms:
         raise ValueError(
             f"format {chosen} cannot express the reserve or the uniform bits of stream version 2. "

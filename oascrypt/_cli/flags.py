@@ -159,12 +159,12 @@ def add_output(parser: ArgumentParser) -> None:
     )
 
 
-def given_parameters(options: Namespace) -> dict[str, Any]:
+def parameters_from(options: Namespace) -> dict[str, Any]:
     """The flags of `add_design`, with the content of files in place of their names."""
-    return given_design(options)[0]
+    return design_from(options)[0]
 
 
-def given_design(
+def design_from(
     options: Namespace, any_table: bool = False
 ) -> tuple[dict[str, Any], Reading | None]:
     """The same, and how the file of --table was read. `any_table` admits any total."""
@@ -174,28 +174,28 @@ def given_design(
         for key in unused:
             if getattr(options, key):
                 raise ValueError(f"--{key.replace('_', '-')} describes a file: give --table too.")
-        return given_target(options, parameters.KEYS, options.array, options.hex) | version, None
-    given = given_target(options, parameters.KEYS)
-    given.pop("precision", None)
-    convention = given_convention(options, given.pop("center", None))
+        return target_from(options, parameters.KEYS, options.array, options.hex) | version, None
+    chosen = target_from(options, parameters.KEYS)
+    chosen.pop("precision", None)
+    convention = convention_from(options, chosen.pop("center", None))
     constant_time = getattr(options, "constant_time", True) and not any_table
     reading = read_for_use(options.table, convention, constant_time)
     if constant_time:
         with naming(options.table):
             check_dyadic(reading)
-    return given | {"table": reading.table.numerators} | version, reading
+    return chosen | {"table": reading.table.numerators} | version, reading
 
 
-def given_target(
+def target_from(
     options: Namespace, keys: tuple[str, ...], array: str | None = None, hexadecimal: bool = False
 ) -> dict[str, Any]:
-    given = {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
-    if "weights" in given:
-        given["weights"] = read_weights(given["weights"], array, hexadecimal)
-    return given
+    chosen = {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
+    if "weights" in chosen:
+        chosen["weights"] = read_weights(chosen["weights"], array, hexadecimal)
+    return chosen
 
 
-def given_convention(options: Namespace, center: str | None = None) -> Convention:
+def convention_from(options: Namespace, center: str | None = None) -> Convention:
     return convention_of(
         form=options.form,
         precision=options.precision,
@@ -209,7 +209,7 @@ def given_convention(options: Namespace, center: str | None = None) -> Conventio
     )
 
 
-def given_seed(options: Namespace) -> bytes | int | None:
+def seed_from(options: Namespace) -> bytes | int | None:
     try:  # the messages leave the seed out
         if options.seed_hex is not None:
             return bytes.fromhex(options.seed_hex)
@@ -218,7 +218,7 @@ def given_seed(options: Namespace) -> bytes | int | None:
         raise ValueError("--seed takes an integer, and --seed-hex pairs of hex digits.") from None
 
 
-def given_modulus(options: Namespace) -> int | tuple[int, ...] | None:
+def modulus_from(options: Namespace) -> int | tuple[int, ...] | None:
     moduli = ",".join(options.modulus).split(",") if options.modulus else [None]
     return read_modulus(moduli if len(moduli) > 1 else moduli[0])
 

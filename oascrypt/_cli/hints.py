@@ -28,7 +28,7 @@ def placed(convention: Convention, target: Target) -> Convention:
 
 
 def hint(
-    content: Entries | Table, convention: Convention, given: dict[str, Any], table: Table | None
+    content: Entries | Table, convention: Convention, stated: dict[str, Any], table: Table | None
 ) -> str | None:
     """Advice on other flags. `table` is what the given ones read, unless they were refused.
 
@@ -37,12 +37,12 @@ def hint(
     count = len(content.numerators if isinstance(content, Table) else content.numbers)
     if count > _MAX_ENTRIES:
         return None
-    distance = 1.0 if table is None else float(table.divergence(target_of(given)).lower)
+    distance = 1.0 if table is None else float(table.divergence(target_of(stated)).lower)
     if table is not None and distance <= min(max(_rounding(table), 2**-40), 1 / 16):
         return None
     fits = []
     tables: dict[Convention, Table | None] = {}
-    for parameters, target in _targets(given, count):
+    for parameters, target in _targets(stated, count):
         ideal = {x: float(p.lo) for x, p in enclose(target, 64).probabilities.items()}
         for other in _conventions(content, convention):
             key = placed(other, target)
@@ -52,7 +52,7 @@ def hint(
                 continue
             near = max(_distance(found, ideal), 2**-45)
             if near <= min(distance / 16, max(_rounding(found), 2**-10), 1 / 64):
-                advice = _changes(_flags(convention, given), _flags(other, parameters))
+                advice = _changes(_flags(convention, stated), _flags(other, parameters))
                 fits.append((near * 2 ** len(advice), advice, found, target))
     if not fits:
         return None
@@ -79,13 +79,13 @@ def _attempt(content: Entries | Table, convention: Convention) -> Table | None:
     return None
 
 
-def _targets(given: dict[str, Any], count: int) -> Iterator[tuple[dict[str, Any], Target]]:
+def _targets(stated: dict[str, Any], count: int) -> Iterator[tuple[dict[str, Any], Target]]:
     """The given target, and the Gaussians that are mistaken for it."""
-    if "weights" in given or given.get("target", "gaussian") not in GAUSSIANS:
-        yield given, target_of(given)
+    if "weights" in stated or stated.get("target", "gaussian") not in GAUSSIANS:
+        yield stated, target_of(stated)
         return
-    width = next(given[key] for key in _WIDTHS if key in given)
-    centres = [{"center": given["center"]}] if "center" in given else []
+    width = next(stated[key] for key in _WIDTHS if key in stated)
+    centres = [{"center": stated["center"]}] if "center" in stated else []
     for key, name, centre in product(_WIDTHS, GAUSSIANS, [*centres, {}, {"center": "1/2"}]):
         with suppress(ValueError):
             bell = target_of({key: width})
@@ -94,27 +94,29 @@ def _targets(given: dict[str, Any], count: int) -> Iterator[tuple[dict[str, Any]
                 yield parameters, target_of(parameters)
 
 
-def _conventions(content: Entries | Table, given: Convention) -> Iterator[Convention]:
+def _conventions(content: Entries | Table, stated: Convention) -> Iterator[Convention]:
     if isinstance(content, Table):
         yield Convention()
         return
-    splits = [(given.limbs, order) for order in ((False, True) if given.limbs else (False,))]
-    if not given.limbs:
+    splits = [(stated.limbs, order) for order in ((False, True) if stated.limbs else (False,))]
+    if not stated.limbs:
         words = list(map(int, content.numbers))
         splits += [((count, bits), order) for count, bits, order in likely_limbs(words)]
     for form, folded, (limbs, order) in product(FORMS, (False, True), splits):
-        precisions: set[int | None] = {given.precision, None}
-        if given.precision is not None:
-            precisions |= {given.precision - 1, given.precision + 1}
+        precisions: set[int | None] = {stated.precision, None}
+        if stated.precision is not None:
+            precisions |= {stated.precision - 1, stated.precision + 1}
         elif limbs:
             precisions |= {limbs[0] * limbs[1], limbs[0] * limbs[1] + 1}
         elif form != "numerators":
             bits = (int(max(content.numbers)) - 1).bit_length()
             precisions |= {bits, bits + 1, bits + 2}
-        by_default = form == "numerators" and given.form is None and content.heading != "cumulative"
+        by_default = (
+            form == "numerators" and stated.form is None and content.heading != "cumulative"
+        )
         for precision in sorted(precisions, key=lambda bits: bits or 0):
             yield replace(
-                given,
+                stated,
                 form=None if by_default else form,
                 folded=folded,
                 precision=precision,

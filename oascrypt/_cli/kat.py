@@ -17,7 +17,7 @@ from .._run.kernels import available_kernels
 from .._samplers.sampler import check_engine
 from .._writers.atomic import writing
 from . import flags
-from .kinds import add_kinds, given_kind, listed, output_modulus
+from .kinds import add_kinds, kind_from, listed, output_modulus
 from .repeats import warn
 
 
@@ -121,8 +121,8 @@ def generate(options: Namespace) -> None:
     The file holds the seed (default 0) and its key, so never use a secret one. A file made from
     a secret basis or trapdoor holds that secret.
     """
-    kind, parameters = given_kind(options)
-    seed, modulus = flags.given_seed(options), output_modulus(options, kind)
+    kind, parameters = kind_from(options)
+    seed, modulus = flags.seed_from(options), output_modulus(options, kind)
     if kind is TARGET and "streamVersion" not in parameters:
         group = version1.group_for(as_plain_data(parameters), options.constant_time, seed, modulus)
     else:

@@ -40,10 +40,10 @@ def add_kinds(parser: ArgumentParser, command: str) -> None:
         group.add_argument(name, action=_Refusal, nargs="?", const=reason, help=SUPPRESS)
 
 
-def given_kind(options: Namespace) -> tuple[Kind, dict[str, Any]]:
+def kind_from(options: Namespace) -> tuple[Kind, dict[str, Any]]:
     """The sampler that the flags name, and its parameters as a vector file holds them."""
     flag = named_flag(options)
-    shared = flags.given_parameters(options)
+    shared = flags.parameters_from(options)
     if flag is None:
         return TARGET, shared
     if shared.keys() - {"tvBound", *_target_keys(flag)} or not getattr(
@@ -72,7 +72,7 @@ def given_kind(options: Namespace) -> tuple[Kind, dict[str, Any]]:
 
 def output_modulus(options: Namespace, kind: Kind) -> int | tuple[int, ...] | None:
     """What --modulus reduces the samples by. For some kinds it is a parameter, and reduces none."""
-    return None if "modulus" in kind.keys else flags.given_modulus(options)
+    return None if "modulus" in kind.keys else flags.modulus_from(options)
 
 
 def named_flag(options: Namespace) -> Flag | None:

@@ -16,7 +16,7 @@ from .._readers.parameters import recipe_of
 from .._samplers.sampler import Sampler
 from .._writers.atomic import writing
 from . import flags
-from .kinds import add_kinds, given_kind, output_modulus
+from .kinds import add_kinds, kind_from, output_modulus
 
 _CHUNK = 2**15
 _DTYPES = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
@@ -54,8 +54,8 @@ def run(options: Namespace) -> None:
     count = numbers.integer(options.count, "-n", 0, 2**62)
     named_npy = (options.output or "").lower().endswith(".npy")
     binary = options.format == "npy" or (options.format is None and named_npy)
-    kind, parameters = given_kind(options)
-    seed, modulus = flags.given_seed(options), output_modulus(options, kind)
+    kind, parameters = kind_from(options)
+    seed, modulus = flags.seed_from(options), output_modulus(options, kind)
     if kind is TARGET:
         sampler = Sampler._of(recipe_of(parameters), seed, options.constant_time)
     else:

@@ -13,7 +13,7 @@ from .._run.kernels import available_kernels
 from .._samplers.sampler import Sampler
 from .._samplers.summed import Summed
 from . import flags
-from .kinds import add_kinds, given_kind, output_modulus
+from .kinds import add_kinds, kind_from, output_modulus
 from .leakage import THRESHOLD, leakage
 
 _DEFAULT = {"sigma": "3.2", "tvBound": "2^-90"}
@@ -43,7 +43,7 @@ def run(options: Namespace) -> int:
     which does leak, to show that the test can see a leak. The exit status is 1 if a kernel leaks
     or that control is not caught. By default the sampler is sigma 3.2 at 2^-90.
     """
-    kind, parameters = given_kind(options)
+    kind, parameters = kind_from(options)
     modulus = output_modulus(options, kind)
     count = numbers.integer(
         kind.timed_calls if options.count is None else options.count, "-n", 1000, 10**8

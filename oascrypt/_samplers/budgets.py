@@ -1,5 +1,6 @@
 """The default budget, and the reading of a budget for samplers that round at secret centres."""
 
+import math
 from fractions import Fraction
 
 from .._exact import numbers
@@ -7,14 +8,14 @@ from .._exact.numbers import Number
 from .._plans.rounding import MIN_BUDGET
 
 
-class _Budget(float):
+class PowerOfTwo(float):
     """A float that help() shows as people write it."""
 
     def __repr__(self) -> str:
-        return "2**-128"
+        return f"2**{round(math.log2(self))}"
 
 
-TV_BOUND: float = _Budget(2**-128)
+TV_BOUND: float = PowerOfTwo(2**-128)
 
 
 def read_budget(value: Number, name: str) -> Fraction:

@@ -15,7 +15,7 @@ from .keyed import Keyed
 _HARMLESS_BITS = 128  # the report's advice brings a share down to 2^-128, the default budget
 _HARMLESS = Fraction(1, 2**_HARMLESS_BITS)
 _EXAMPLE = "as in loss((noise, 2**64), (step, 2**40))"
-_OWN_TABLE = "the given table"  # the target of a Sampler that was made from a Table
+_BARE_TABLE = "the given table"  # the target of a Sampler that was made from a Table
 
 
 def loss(*uses: tuple[Keyed | Certificate, Number]) -> Loss:
@@ -128,7 +128,7 @@ class Loss:
             *("  {:<5}{:<13}{:<13}{:<13}{}".format(*row) for row in rows),
             *_advice(self._uses),
         ]
-        if any(use.certificate.target == _OWN_TABLE for use in self._uses):
+        if any(use.certificate.target == _BARE_TABLE for use in self._uses):
             lines.append(
                 "A given table is its own ideal, so its distance from any Gaussian is NOT counted. "
                 "Measure that with Table.divergence."

@@ -122,10 +122,10 @@ def _integer_arrays(z: Any, v: Any, where: str) -> tuple[NDArray[Any], NDArray[A
     return _integers(z, where + "z"), _integers(v, where + "v")
 
 
-def _integers(given: Any, name: str) -> NDArray[Any]:
+def _integers(argument: Any, name: str) -> NDArray[Any]:
     """An empty list has no dtype of its own, so it may be read as floats."""
-    floats = isinstance(given, (np.ndarray, np.generic)) and given.dtype.kind in "fc"
-    if floats or ((array := secret_array(given, name)).dtype.kind == "f" and array.size):
+    floats = isinstance(argument, (np.ndarray, np.generic)) and argument.dtype.kind in "fc"
+    if floats or ((array := secret_array(argument, name)).dtype.kind == "f" and array.size):
         raise TypeError(f"{name} must hold integers, and not floats, even if they are whole.")
     return array
 

@@ -28,14 +28,14 @@ def read_width(sigma: Any, s: Any, variance: Any, call: str = "gaussian(") -> Va
 
 def chosen_width(call: str, **widths: Any) -> tuple[str, Any]:
     """The name and the value of the only one of `widths` that was given."""
-    given = [(name, value) for name, value in widths.items() if value is not None]
-    if len(given) != 1:
+    present = [(name, value) for name, value in widths.items() if value is not None]
+    if len(present) != 1:
         *others, last = (_MEANINGS.get(name, name) for name in widths)
         raise TypeError(
             f"give exactly one of {', '.join(others)} and {last}, as in {call}sigma=3.2) or "
             f"{call}s=8). Every argument after s= or variance= needs its name."
         )
-    return given[0]
+    return present[0]
 
 
 def read_variance(variance: Number) -> Fraction:

@@ -114,9 +114,9 @@ def _draw_density(panels: Any, recipe: Recipe, target: Bell) -> None:
     x, density = x[density > 0], density[density > 0]
     ideal = -(x**2) / 2 / math.log(2) - math.log2(2 * math.pi) / 2
     curves = ((np.exp2(ideal), density), (ideal, np.log2(density)))
-    for axes, (goal, own) in zip(panels, curves, strict=False):
+    for axes, (goal, sampled) in zip(panels, curves, strict=False):
         axes.plot(x, goal, color="0.65", linewidth=4, label="target")
-        axes.plot(x, own, linewidth=1, label="the sampler, on a coarse grid")
+        axes.plot(x, sampled, linewidth=1, label="the sampler, on a coarse grid")
         axes.set_xlabel("(value - center) / sigma")
     panels[0].set_ylabel("probability * sigma")
     panels[1].set(ylabel="log2 (probability * sigma)", ylim=(ideal.min() * 1.2, ideal.min() / -20))

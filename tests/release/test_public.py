@@ -143,7 +143,31 @@ def added_in_1_2():
     ]
 
 
-@pytest.mark.parametrize(("release", "samplers"), [("1_1", added_in_1_1), ("1_2", added_in_1_2)])
+def added_in_1_3():
+    z, v = [[[30, -4]] * 70, [[900]] * 70], [[[3, 1]] * 70, [[20]] * 70]
+    truncated = targets.TruncatedGaussian(s=8, limit=9, center=0.5)
+    return [
+        (oascrypt.uniform(-5, 3**200, seed=1), lambda s: s.sample(70, dtype=object)),
+        (oascrypt.discrete(truncated, 2**-30, seed=1), lambda s: s.sample(70)),
+        (oascrypt.rejection([60, 700], [5, 20], seed=1), lambda s: s.accept(z, v, axis=1)),
+        (oascrypt.rejection(9, 5, leak_sign=True, seed=1), lambda s: s.accept(z[0], v[0], axis=1)),
+    ]
+
+
+def values_of_1_3():
+    total = oascrypt.loss((oascrypt.uniform(3), 2**40), (oascrypt.gaussian(1, 2**-50), "7/2"))
+    return targets.TruncatedGaussian("sqrt(10)", 9, 0.5), total
+
+
+def test_the_pickled_values_of_release_1_3_mean_what_they_meant():
+    stored = pickle.loads((TESTS / "stored/values_1_3.pickle").read_bytes())
+    target, total = values_of_1_3()
+    assert (stored[0], stored[1].advantage) == (target, total.advantage)
+
+
+@pytest.mark.parametrize(
+    ("release", "samplers"), [("1_1", added_in_1_1), ("1_2", added_in_1_2), ("1_3", added_in_1_3)]
+)
 def test_the_pickles_of_a_release_go_on_where_they_stopped(release, samplers):
     data = (TESTS / f"stored/release_{release}.pickle").read_bytes()
     assert b"oascrypt._" not in data
@@ -158,7 +182,11 @@ def test_the_pickles_of_a_release_go_on_where_they_stopped(release, samplers):
 
 @pytest.mark.parametrize(
     "stored",
-    json.loads((TESTS / "stored/reports_1_2.json").read_text()),
+    [
+        item
+        for path in sorted(TESTS.glob("stored/reports_*"))
+        for item in json.loads(path.read_text())
+    ],
     ids=lambda stored: stored["flags"],
 )
 def test_a_design_report_of_version_3_keeps_its_fields(stored, cli):

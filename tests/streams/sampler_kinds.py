@@ -10,7 +10,7 @@ import oascrypt
 
 
 @dataclass
-class Kind:
+class Specimen:
     """Its samples are so wide that two are equal only if they come from the same random bits."""
 
     build: Callable  # takes `seed=`
@@ -65,24 +65,24 @@ def decisions(step, n):
 wide = partial(oascrypt.gaussian, 2**55, 2**-20)
 
 KINDS = {
-    "alias": Kind(wide),
-    "tree": Kind(partial(wide, constant_time=False)),
-    "objects": Kind(wide, lambda s, n: s.sample(n, dtype=object)),
-    "version 2": Kind(partial(oascrypt.gaussian, 2**55, 2**-60, stream_version=2)),
-    "rounder": Kind(
+    "alias": Specimen(wide),
+    "tree": Specimen(partial(wide, constant_time=False)),
+    "objects": Specimen(wide, lambda s, n: s.sample(n, dtype=object)),
+    "version 2": Specimen(partial(oascrypt.gaussian, 2**55, 2**-60, stream_version=2)),
+    "rounder": Specimen(
         partial(oascrypt.rounder, (4, 2**48), 2**-20),
         lambda s, n: s.round(np.zeros(n), 2.0**48),
         lambda s: s(0.0, 2.0**48),
     ),
-    "lattice": Kind(partial(oascrypt.lattice, [[1, 1], [0, 2]], 2**47, 2**-20), batch=512),
-    "ring lattice": Kind(partial(oascrypt.ring_lattice, [[[2, 1]]], 2**47, 2**-20), batch=512),
-    "gadget": Kind(partial(oascrypt.gadget, [[1]], [[1]], 2, 2**47, 2**-20), batch=1),
-    "uniform": Kind(partial(oascrypt.uniform, 2**63 - 25)),
-    "residues": Kind(
+    "lattice": Specimen(partial(oascrypt.lattice, [[1, 1], [0, 2]], 2**47, 2**-20), batch=512),
+    "ring lattice": Specimen(partial(oascrypt.ring_lattice, [[[2, 1]]], 2**47, 2**-20), batch=512),
+    "gadget": Specimen(partial(oascrypt.gadget, [[1]], [[1]], 2, 2**47, 2**-20), batch=1),
+    "uniform": Specimen(partial(oascrypt.uniform, 2**63 - 25)),
+    "residues": Specimen(
         partial(oascrypt.uniform, moduli=[2**40, 2**31 - 1]), lambda s, n: s.sample(n).T
     ),
-    "fixed weight": Kind(partial(oascrypt.fixed_weight, 60, 30)),
-    "rejection": Kind(
+    "fixed weight": Specimen(partial(oascrypt.fixed_weight, 60, 30)),
+    "rejection": Specimen(
         partial(oascrypt.rejection, 1, 0.5, 2**-20, repetitions=2),
         decisions,
         lambda s: decisions(s, 1)[0],

@@ -103,7 +103,7 @@ class GadgetDesign(Composite):
 
     @property
     def trapdoor_shape(self) -> tuple[int, ...]:
-        return self._as_given(self.trapdoor).shape
+        return self._as_users_see_it(self.trapdoor).shape
 
     @lazy
     def left_times_trapdoor(self) -> NDArray[np.int64]:
@@ -125,7 +125,7 @@ class GadgetDesign(Composite):
         pieces = [
             f"gadget 1\n{'ring' if sizes.is_ring else 'plain'} ",
             line(sizes.rows, sizes.columns, sizes.degree, sizes.modulus, sizes.base),
-            *(write_matrix(self._as_given(matrix)) for matrix in (self.trapdoor, self.left)),
+            *(write_matrix(self._as_users_see_it(matrix)) for matrix in (self.trapdoor, self.left)),
             "s " if widths.first.from_s else "sigma ",
             line(widths.first.square, widths.second.square, plan.norm_square, widths.multiple),
             widths.lower.noise.text(),
@@ -144,8 +144,8 @@ class GadgetDesign(Composite):
         widths, condition = self.plan.widths, self.plan.widths.condition
         return {
             "version": 1,
-            "trapdoor": _stored(self._as_given(self.trapdoor)),
-            "left": _stored(self._as_given(self.left)),
+            "trapdoor": _stored(self._as_users_see_it(self.trapdoor)),
+            "left": _stored(self._as_users_see_it(self.left)),
             "modulus": self.sizes.modulus,
             "base": self.sizes.base,
             "squares": (widths.first.square, widths.second.square),
@@ -155,7 +155,7 @@ class GadgetDesign(Composite):
             "relative_bound": condition.relative_bound,
         }
 
-    def _as_given(self, matrix: NDArray[np.int64]) -> NDArray[np.int64]:
+    def _as_users_see_it(self, matrix: NDArray[np.int64]) -> NDArray[np.int64]:
         return matrix if self.sizes.is_ring else matrix[..., 0]
 
 
