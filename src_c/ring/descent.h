@@ -3,7 +3,7 @@
  * It goes depth first, to the odd half before the even one, since each step moves the targets of
  * all the later ones. A leaf is a polynomial a + bx modulo x^2 + 1, whose one value is a + ib.
  *
- * Up to LANES points descend together. Each row of levels.h then has a polynomial for each point,
+ * Up to LANES points descend together. Each strip of levels.h then has a polynomial for each point,
  * and at a leaf lane k belongs to point k.
  */
 #ifndef OASCRYPT_DESCENT_H
@@ -15,7 +15,7 @@ typedef struct {
     const oas_ring *ring;
     size_t points;
     level levels[OAS_MAX_RING_LEVELS]; /* entry l has the halves with 2^l values each */
-    lanes *even[OAS_MAX_RING_LEVELS], *odd[OAS_MAX_RING_LEVELS]; /* the rows of those halves */
+    lanes *even[OAS_MAX_RING_LEVELS], *odd[OAS_MAX_RING_LEVELS]; /* the strips of those halves */
     tile offsets;    /* K X + Y, carried. Word points * step + k of a limb is for point k. */
     lanes *repeated; /* room for the limbs of one constant */
 } tree;
@@ -67,7 +67,7 @@ TARGET OAS_INLINE oas_constants ratios_at(const tree *t, size_t l, size_t step)
     return (oas_constants){.at = (const uint64_t *)t->repeated, .stride = LANES};
 }
 
-/* Replaces the targets in the row f, which have 2^height values each, by their draws, carried.
+/* Replaces the targets in the strip f, which have 2^height values each, by their draws, carried.
  * It uses the offsets from `step` on, one for each coefficient, and spoils the halves of the levels
  * under `height`. The recursion is at most OAS_MAX_RING_LEVELS deep. */
 TARGET static void descend(const tree *t, size_t height, lanes *f, size_t step)

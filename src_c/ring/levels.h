@@ -3,31 +3,32 @@
  * If f has 2p values, then value j is at a root r and value p + j at -r, and value j of each half
  * is at r^2. So f(+-r) = even +- r odd. Those two values are a *pair*.
  *
- * A *row* is the values of several polynomials of one degree, one polynomial after another. Each
- * 2 * limbs vectors hold LANES of these complex numbers. A pass treats a whole row, so that its
- * lanes are full even where p is less than LANES. A row has room for an even number of vectors of
- * numbers. Lanes past its end hold nothing of use, and never reach a lane that does.
+ * A *strip* is the values of several polynomials of one degree, one polynomial after another. Each
+ * 2 * limbs vectors hold LANES of these complex numbers. A pass treats a whole strip, so that its
+ * lanes are full even where p is less than LANES. A strip has room for an even number of vectors
+ * of numbers. Lanes past its end hold nothing of use, and never reach a lane that does.
  */
 #ifndef OASCRYPT_LEVELS_H
 #define OASCRYPT_LEVELS_H
 
 #include "ring/products.h"
 
-/* What the passes at one level of a tree need, beside the rows of f and of its halves. */
+/* What the passes at one level of a tree need, beside the strips of f and of its halves. */
 typedef struct {
     size_t limbs;
     size_t pairs;        /* p, a power of two */
-    size_t values;       /* of the row of f, so each half has half as many */
+    size_t values;       /* of the strip of f, so each half has half as many */
     oas_constants roots; /* r for each pair, repeated to fill a vector */
 } level;
 
-/* The level whose halves have 2^l values each, for a row of so many values. */
+/* The level whose halves have 2^l values each, for a strip of so many values. */
 OAS_INLINE level level_of(const oas_ring *ring, size_t l, size_t values)
 {
     return (level){.limbs = oas_ring_limbs(ring), .pairs = (size_t)1 << l, .values = values,
                    .roots = oas_ring_roots(ring, l)};
 }
 
+/* The vectors that so many numbers fill, in one limb. */
 TARGET OAS_INLINE size_t vectors_for(size_t count)
 {
     return (count + LANES - 1) >> __builtin_ctz(LANES);
@@ -57,8 +58,8 @@ TARGET OAS_INLINE lanes side_of(lanes first, lanes second, size_t pairs, int at_
  * gap = floor((plus - minus) / 2) over `first`, carried, and minus + gap to `mean`, not carried.
  * A limb is halved by moving it one column down and 23 bits up, so the difference of two limbs must
  * be under 2^32 in size. */
-TARGET OAS_INLINE void halve_gap(size_t limbs, size_t pairs, lanes *first,
-                                 const lanes *second, lanes *mean)
+TARGET OAS_INLINE void halve_gap(size_t limbs, size_t pairs, lanes *first, const lanes *second,
+                                 lanes *mean)
 {
     lanes minus = side_of(first[0], second[0], pairs, 1);
     lanes sum = RAISED + ((side_of(first[0], second[0], pairs, 0) - minus) << (LIMB - 1));
@@ -122,8 +123,8 @@ TARGET OAS_FOLDED void correct_with(size_t limbs, level at, lanes *f, lanes *eve
 }
 
 /* Writes one part of the first or the second vector of f that a vector of the halves gives. */
-TARGET OAS_INLINE void merge_part(size_t limbs, size_t pairs, lanes *f,
-                                  const lanes *even, const lanes *odd, int second)
+TARGET OAS_INLINE void merge_part(size_t limbs, size_t pairs, lanes *f, const lanes *even,
+                                  const lanes *odd, int second)
 {
     lanes sum = all(RAISED);
     for (size_t l = 0; l < limbs; l++) {
@@ -162,7 +163,7 @@ TARGET OAS_FOLDED void merge_with(size_t limbs, level at, lanes *f, const lanes 
     default: function(limbs, __VA_ARGS__);   \
     }
 
-/* The rows of one pass never overlap. Told so, the compiler keeps limbs in registers. */
+/* The strips of one pass never overlap. Told so, the compiler keeps limbs in registers. */
 TARGET OAS_APART void split(const level *at, lanes *restrict f, lanes *restrict even,
                             lanes *restrict odd)
 {

@@ -9,8 +9,8 @@
 
 /* The scratch space of a group, in the order and within the sizes of oas_ring_room. */
 typedef struct {
-    lanes *rows;            /* a row for each polynomial of the centre, and then one for each z */
-    size_t polynomial, row; /* the vectors of one point's share of a row, and of a whole row */
+    lanes *strips;            /* one for each polynomial of the centre, and then one for each z */
+    size_t polynomial, strip; /* the vectors of one point's share of a strip, and of a whole one */
     transform transform;
     tree tree;
     lanes *end;
@@ -23,11 +23,11 @@ TARGET OAS_INLINE void lay_out(workspace *w, const oas_ring *ring, size_t points
     const size_t limbs = oas_ring_limbs(ring), levels = oas_ring_levels(ring);
     const size_t values = oas_ring_values(ring), padded = values < 2 * LANES ? 2 * LANES : values;
     const size_t vectors = vectors_for(padded);
-    w->rows = (lanes *)oas_aligned(scratch);
+    w->strips = (lanes *)oas_aligned(scratch);
     w->polynomial = PARTS * limbs * vectors;
-    w->row = w->polynomial * points;
+    w->strip = w->polynomial * points;
 
-    lanes *spare = w->rows + w->row * (ring->columns + ring->rows), *words = spare + w->polynomial;
+    lanes *spare = w->strips + w->strip * (ring->columns + ring->rows), *words = spare + w->polynomial;
     w->transform = (transform){.ring = ring, .spread = padded >> levels, .vectors = vectors,
                                .spare = spare, .words = (uint64_t *)words};
 
@@ -46,14 +46,14 @@ TARGET OAS_INLINE void lay_out(workspace *w, const oas_ring *ring, size_t points
     w->end = limb(w->tree.offsets, limbs);
 }
 
-/* Point k's polynomial in the given row. */
-TARGET OAS_INLINE lanes *polynomial(const workspace *w, size_t row, size_t k)
+/* Point k's polynomial in one of the strips. */
+TARGET OAS_INLINE lanes *polynomial(const workspace *w, size_t strip, size_t k)
 {
-    return w->rows + w->row * row + w->polynomial * k;
+    return w->strips + w->strip * strip + w->polynomial * k;
 }
 
 /* Writes to `result` the sum of `terms` polynomials, each times one of the matrix's from the
- * `used`-th on. The first term is at `first`, and each next one a row further on. All are carried,
+ * `used`-th on. The first term is at `first`, and each next one a strip further on. All are carried,
  * and the result is none of them.
  *
  * The matrix has limbs above the binary point, so products reach past the result's last limb. That
@@ -71,7 +71,7 @@ TARGET OAS_APART void combine(const workspace *w, lanes *restrict result, const 
             const size_t lowest = c > above ? c - above : 0; /* it meets the matrix's last limb */
             lanes column[PARTS] = {empty_column(), empty_column()};
             for (size_t term = 0; term < terms && lowest < limbs; term++)
-                add_complex(limbs, column, c, lowest, first + w->row * term,
+                add_complex(limbs, column, c, lowest, first + w->strip * term,
                             constants_from(ring->matrix, values * (used + term) + LANES * v), 0);
             for (size_t part = 0; part < PARTS; part++) {
                 lanes *number = result + limbs * part;
@@ -128,6 +128,6 @@ TARGET static void draw_ring_points(const oas_ring *ring, oas_batch batch)
             batch.noise += points * ring->rows * ring->degree;
             batch.points += points * ring->columns * ring->degree;
         }
-        ct_wipe(w.rows, (uintptr_t)w.end - (uintptr_t)w.rows);
+        ct_wipe(w.strips, (uintptr_t)w.end - (uintptr_t)w.strips);
     }
 }

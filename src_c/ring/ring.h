@@ -84,17 +84,17 @@ static inline oas_constants oas_ring_roots(const oas_ring *ring, size_t l)
  * shares them out. */
 static inline size_t oas_ring_room(const oas_ring *ring, size_t count)
 {
-    const size_t two_vectors = 2 * OAS_MAX_LANES; /* a row is padded to a multiple of them */
+    const size_t two_vectors = 2 * OAS_MAX_LANES; /* a strip is padded to a multiple of them */
     const size_t limbs = oas_ring_limbs(ring), complex = 2 * limbs;
     const size_t points = count < OAS_MAX_LANES ? count : OAS_MAX_LANES;
     const size_t values = oas_ring_values(ring) < two_vectors ? two_vectors : oas_ring_values(ring);
-    const size_t rows = (ring->columns + ring->rows) * complex * points * values;
+    const size_t strips = (ring->columns + ring->rows) * complex * points * values;
     const size_t transform = (complex + 2) * values;
     const size_t halves = 2 * complex * (points * values + two_vectors * oas_ring_levels(ring));
     const size_t repeated = limbs * OAS_MAX_LANES;
     const size_t steps = oas_ring_padded(ring->rows * ring->degree);
     const size_t offsets = limbs * (points * steps + OAS_MAX_LANES);
-    return OAS_MAX_LANES + rows + transform + halves + repeated + offsets; /* and room to align them */
+    return OAS_MAX_LANES + strips + transform + halves + repeated + offsets; /* with room to align */
 }
 
 #endif

@@ -1,11 +1,11 @@
 /* From a polynomial's coefficients to its values, and back, one whole level at a time.
  *
- * A split of a row of N polynomials, with the even halves put before the odd ones, gives a row of
- * 2N. So after the last split, number i of the row is the leaf whose real part is coefficient i and
+ * A split of a strip of N polynomials, with the even halves put before the odd ones, gives a strip of
+ * 2N. So after the last split, number i of the strip is the leaf whose real part is coefficient i and
  * whose imaginary part is coefficient i + n/2. No pass has to reorder anything.
  *
  * Each half must be whole vectors. A polynomial with fewer than 2 * LANES values is therefore the
- * first of `spread` in its row, and its leaves come out that far apart. The others are not used.
+ * first of `spread` in its strip, and its leaves come out that far apart. The others are not used.
  */
 #ifndef OASCRYPT_TRANSFORMS_H
 #define OASCRYPT_TRANSFORMS_H
@@ -16,12 +16,12 @@
 typedef struct {
     const oas_ring *ring;
     size_t spread;
-    size_t vectors;  /* of numbers in a row, which holds `spread` polynomials */
-    lanes *spare;    /* a second row. Each pass reads one of the two, and writes the other. */
+    size_t vectors;  /* of numbers in a strip, which holds `spread` polynomials */
+    lanes *spare;    /* a second strip. Each pass reads one of the two, and writes the other. */
     uint64_t *words; /* 2 * vectors vectors: the real part of each leaf, and then each imaginary part */
 } transform;
 
-/* Reads n words of a centre, of the given kind, and writes the polynomial's values to the row f,
+/* Reads n words of a centre, of the given kind, and writes the polynomial's values to the strip f,
  * carried. It spoils `spare` and `words`. */
 TARGET OAS_APART void evaluate(const transform *t, lanes *f, const oas_centres *kind,
                                const uint64_t *centre)
@@ -29,7 +29,7 @@ TARGET OAS_APART void evaluate(const transform *t, lanes *f, const oas_centres *
     const size_t limbs = oas_ring_limbs(t->ring), levels = oas_ring_levels(t->ring);
     const size_t degree = t->ring->degree, spread = t->spread, vectors = t->vectors;
     uint64_t *words = t->words;
-    lanes *row = levels & 1 ? t->spare : f, *other = levels & 1 ? f : t->spare; /* to end in f */
+    lanes *strip = levels & 1 ? t->spare : f, *other = levels & 1 ? f : t->spare; /* to end in f */
     if (spread > 1) /* at degree 1, this is also the imaginary part */
         memset(words, 0, PARTS * vectors * sizeof(lanes));
     for (size_t i = 0; i < degree; i++) /* the barrier keeps out scatters */
@@ -39,16 +39,16 @@ TARGET OAS_APART void evaluate(const transform *t, lanes *f, const oas_centres *
     load_centres(coefficients, t->ring->fraction, t->ring->whole, kind, (lanes *)words);
     for (size_t v = 0; v < vectors; v++)
         for (size_t l = 0; l < limbs; l++) {
-            row[limbs * (PARTS * v + REAL) + l] = limb(coefficients, l)[v];
-            row[limbs * (PARTS * v + IMAGINARY) + l] = limb(coefficients, l)[vectors + v];
+            strip[limbs * (PARTS * v + REAL) + l] = limb(coefficients, l)[v];
+            strip[limbs * (PARTS * v + IMAGINARY) + l] = limb(coefficients, l)[vectors + v];
         }
 
     for (size_t l = 0; l < levels; l++) {
         const level at = level_of(t->ring, l, LANES * vectors);
-        lanes *even = row, *odd = row + limbs * vectors;
+        lanes *even = strip, *odd = strip + limbs * vectors;
         turn(&at, odd);
         merge(&at, other, even, odd);
-        row = other, other = even;
+        strip = other, other = even;
     }
 }
 
@@ -63,7 +63,7 @@ TARGET OAS_INLINE lanes nearest(size_t limbs, size_t fraction, const lanes *numb
     return above + halve(below + (1 << (LIMB - 1)), LIMB);
 }
 
-/* Reads a polynomial's values from the row f, and writes the n integers nearest to its
+/* Reads a polynomial's values from the strip f, and writes the n integers nearest to its
  * coefficients. It spoils f, `spare` and `words`. */
 TARGET OAS_APART void interpolate(const transform *t, uint64_t *integers, lanes *f)
 {
