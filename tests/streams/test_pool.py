@@ -55,7 +55,9 @@ def at_point(point, hostile, work, counts=lambda: True):
 
     sys.settrace(trace)
     try:
-        work()
+        # An exception from a trace function as an `except` block ends can leave Python handling
+        # the old one for ever. A generator has its own record of that, which goes with it.
+        list(work() for _ in range(1))  # noqa: C400
     finally:
         sys.settrace(None)
     return seen[0] >= point
