@@ -52,5 +52,6 @@ class Stream:
         counter_and_nonce = block.to_bytes(4, "little") + segment.to_bytes(12, "little")
         algorithm = ChaCha20(self._key or os.urandom(32), counter_and_nonce)
         self._cipher: CipherContext = Cipher(algorithm, mode=None).encryptor()
-        self._cipher.update(bytes(skip))
+        if skip:
+            self._cipher.update(bytes(skip))
         self._segment, self._left = segment, SEGMENT_BYTES - offset
