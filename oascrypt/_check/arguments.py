@@ -37,7 +37,8 @@ def read_samples(argument: Any) -> Integers:
         raise TypeError("check takes samples, and not a sampler. Pass sampler.sample(10**6).")
     array = read_array(argument, "samples")
     if not array.ndim:
-        raise TypeError(f"samples must be an array or a list of integers{numbers.got_type(given)}.")
+        shown = numbers.got_type(argument)
+        raise TypeError(f"samples must be an array or a list of integers{shown}.")
     if not array.size:
         raise ValueError("there are no samples. Pass at least 20, and a million if you can.")
     flat = array.reshape(-1)

@@ -33,6 +33,7 @@ FLOORS = [
     ),
     *("_readers", "_writers", "_check", "_kinds", "_kat", "_cli"),
 ]
+REPORTS = sorted(TESTS.glob("stored/reports_*.json"))
 COMMANDS = ["sample", "design", "audit", "export", "kat verify", "kat generate", "timing", "check"]
 
 
@@ -182,11 +183,7 @@ def test_the_pickles_of_a_release_go_on_where_they_stopped(release, samplers):
 
 @pytest.mark.parametrize(
     "stored",
-    [
-        item
-        for path in sorted(TESTS.glob("stored/reports_*"))
-        for item in json.loads(path.read_text())
-    ],
+    [item for path in REPORTS for item in json.loads(path.read_text())],
     ids=lambda stored: stored["flags"],
 )
 def test_a_design_report_of_version_3_keeps_its_fields(stored, cli):

@@ -197,7 +197,7 @@ class GadgetSampler(Keyed):
         Returns
         -------
         ndarray of int64
-            Of shape (*size, m + d*k), or (*size, m + d*k, n).
+            Of shape `(*size, m + d*k)`, or `(*size, m + d*k, n)`.
 
         Raises
         ------

@@ -33,7 +33,7 @@ def lattice(
 ) -> LatticeSampler:
     """A constant-time sampler of the discrete Gaussian on the lattice that these rows span.
 
-    The point v has the weight exp(-|v - center|^2 / (2 sigma^2)). With a covariance, it has the
+    The point v has the weight `exp(-|v - center|^2 / (2 sigma^2))`. With a covariance, it has the
     weight exp(-(v - center) covariance^-1 (v - center) / 2). This is Klein's sampler.
 
     The certificate is for one whole point, at any centre that is accepted. It assumes that the

@@ -54,7 +54,7 @@ class LatticeSampler(Keyed):
         Returns
         -------
         ndarray of int64
-            Of shape (*size, m), or (*size, m, n) over a ring.
+            Of shape `(*size, m)`, or `(*size, m, n)` over a ring.
 
         Raises
         ------
