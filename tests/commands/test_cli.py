@@ -204,7 +204,7 @@ def test_a_refused_plot_keeps_the_report(name, cause, cli, capfd, monkeypatch, t
 def test_the_curve_of_a_wide_sampler_is_the_normal_density():
     noise, step = oascrypt.gaussian(2**60, 2**-40), 2**53
     masses = coarse_masses(noise.terms, Fraction(step))
-    x = (noise.certificate.support[0] + step * np.arange(len(masses), dtype=float)) / 2**60
+    x = (float(noise.certificate.support[0]) + step * np.arange(len(masses), dtype=float)) / 2**60
     normal = np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi) / 2**7
     assert masses[abs(x) < 4] == pytest.approx(normal[abs(x) < 4], rel=0.01)
 

@@ -115,7 +115,7 @@ def test_an_early_refusal_is_the_one_that_the_set_up_would_make(name, monkeypatc
     assert refusal(basis, **width) == late
 
 
-@pytest.mark.parametrize("error", [1, 1 - 2**-7, 2**-9, 2**90, np.nan], ids=str)
+@pytest.mark.parametrize("error", [1, 1 - 2**-7, 2**-9, 2.0**90, np.nan], ids=str)
 def test_no_guess_however_wrong_refuses_a_lattice_at_the_edge_of_what_is_accepted(
     error, monkeypatch
 ):

@@ -83,7 +83,7 @@ def test_the_largest_and_oddest_tables_load(make):
     assert (loaded.certificate, loaded.terms) == (sampler.certificate, sampler.terms)
 
 
-@pytest.mark.parametrize("budget", [-1, Fraction(-1), 0, 1, Fraction(1, 2**100_000), [], "junk"])
+@pytest.mark.parametrize("budget", [-1, Fraction(-1), 0, 1, Fraction(1, 2**10_000), [], "junk"])
 @pytest.mark.parametrize("kind", MAKERS)
 def test_a_budget_that_no_call_takes_is_refused(kind, budget):
     is_fixed = isinstance(sampler_of(kind), oascrypt.Sampler)

@@ -9,13 +9,14 @@ import numpy as np
 # A number takes about twice its bits, with its object and the product that it is part of.
 _BITS_FOR_A_BYTE = 4
 _PIECE_BYTES = 2**20  # small pieces can reuse freed memory, as the set-up's numbers do
+_BLAS_BYTES = 2**25  # the buffer that OpenBLAS may map for the screen's first product of floats
 
 
 def dense_bytes(rank: int, columns: int, precision: int, factored: bool, covariance: bool) -> int:
     """The basis is `factored` unless it is the identity under a covariance."""
     for_basis = 7 * rank * columns // 2 + 3 * rank**2 if factored else 0
     for_covariance = 8 * columns**2 if covariance else 0
-    return (for_basis + for_covariance) * precision // _BITS_FOR_A_BYTE
+    return (for_basis + for_covariance) * precision // _BITS_FOR_A_BYTE + _BLAS_BYTES
 
 
 def ring_bytes(rows: int, columns: int, degree: int, precision: int, covariance: bool) -> int:
