@@ -7,6 +7,7 @@ from typing import Any
 from .._kinds.probes import PARTIAL
 from .._kinds.target import is_later_target
 from . import cases
+from .limits import least_characters
 from .version2 import least_version, notes_for
 
 _FLAT_LIST = re.compile(r'\[\n[-\da-f",\s]+\]')  # of numbers or doubles; it goes on one line
@@ -34,7 +35,8 @@ def document_for(groups: list[dict[str, Any]]) -> str:
         "testGroups": groups,
     }
     text = json.dumps(document, indent=1)
-    return _FLAT_LIST.sub(lambda match: "".join(match[0].split()), text) + "\n"
+    text = _FLAT_LIST.sub(lambda match: "".join(match[0].split()), text)
+    return text.ljust(least_characters(groups)) + "\n"  # so that a slow design may be verified
 
 
 def gaps_of(group: dict[str, Any]) -> list[str]:

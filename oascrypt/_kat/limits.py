@@ -1,4 +1,4 @@
-"""Keep the work that a case asks for in proportion to its size."""
+"""Keep the work that a file asks for in proportion to its size."""
 
 import math
 import re
@@ -8,21 +8,59 @@ from typing import Any
 
 from .._constants import BLOCK
 from .._exact import numbers
+from .._exact.systems import MAX_PRECISION
 from .._kinds.fields import count_of
 from .._kinds.kind import Case
 from .._plans.fixed.parts import Terms
+from .._readers.parameters import DEFAULT_BUDGET, DESIGN_KEYS, target_of
 from .._readers.strict_json import items
+from .._targets.gaussians import Bell
+from .._targets.target import MAX_OUTCOMES
 
 MAX_LENGTH = 2**27  # of a case's random bytes
 MAX_CHILD = 2**10
 MAX_GENERATIONS = 64
 # For all the terms of a group together: about what one table may have by itself.
 _MAX_SPAN_BITS, _MAX_LEVELS = 2**14, 2**16
+# A weighing is one outcome of a target, at up to 256 bits. The free ones take a few seconds.
+_WEIGHING_BITS, _FREE_WEIGHINGS, _WEIGHINGS_A_CHARACTER = 256, 2**17, 4
 
 # A case that asks for more samples than it holds has a wrong answer, as when a block's size has
 # changed. Past this factor it is not run.
 _LEEWAY = 2
 _INTEGER = re.compile(r"-?[0-9]+")
+
+
+def least_characters(groups: list[dict[str, Any]]) -> int:
+    """How long a file must be, if its groups ask for these tables to be designed."""
+    targets = (group for group in groups if group.get("type", "Sampler") == "Sampler")
+    weighings = sum(_weighings(group.get("parameters")) for group in targets)
+    return max(0, -(-(weighings - _FREE_WEIGHINGS) // _WEIGHINGS_A_CHARACTER))
+
+
+def check_designs(groups: list[dict[str, Any]], characters: int) -> None:
+    if characters < (least := least_characters(groups)):
+        raise ValueError(
+            "its targets have more outcomes to weigh than the limit for so short a file. If you "
+            f"trust it, add {least - characters} spaces at its end, or generate it again."
+        )
+
+
+def _weighings(parameters: Any) -> int:
+    """It is 0 for what will be refused at once, and for a Gaussian that is a sum of tables."""
+    if not isinstance(parameters, dict) or "table" in parameters:
+        return 0
+    try:
+        target = target_of(parameters)
+        budget = parameters.get("bound", parameters.get("tvBound", DEFAULT_BUDGET))
+        precision = parameters.get("precision", numbers.bits_of(numbers.budget(budget)))
+        bits = numbers.integer(precision, "precision", 0, MAX_PRECISION)
+    except (ValueError, TypeError):
+        return 0
+    is_sum = isinstance(target, Bell) and not parameters.keys() & DESIGN_KEYS[1:]
+    if is_sum or (outcomes := target._count(bits)) > MAX_OUTCOMES:
+        return 0
+    return outcomes * (1 + bits // _WEIGHING_BITS)
 
 
 def check_work(case: Case, samples: int, entries: int = 1) -> None:

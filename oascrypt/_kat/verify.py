@@ -18,6 +18,7 @@ from .._run.kernels import chosen_kernel
 from . import cases, version1
 from .compare import printable
 from .files import named_files
+from .limits import check_designs
 from .typed_group import TypedGroup
 
 _COMMON = ("tcId", "comment", "stage", "result")
@@ -86,9 +87,10 @@ def check_files(paths: Sequence[str | os.PathLike[str]]) -> Iterator[Checked]:
     for path in named_files(paths) if paths else _bundled():
         try:
             with naming(path):
-                document = strict_json.parse(read_text(path))
+                text = read_text(path)
+                document = strict_json.parse(text)
                 left_out = None if paths else _unavailable(document)
-                count, found = (0, []) if left_out else _verify_document(document)
+                count, found = (0, []) if left_out else _verify_document(document, len(text))
         except ValueError as error:
             raise ValueError(printable(str(error))) from None
         failures = [printable(f"{path}: {failure}") for failure in found]
@@ -109,8 +111,9 @@ def _unavailable(bundled: dict[str, Any]) -> str | None:
     return next(filter(None, reasons), None)
 
 
-def _verify_document(document: Any) -> tuple[int, list[str]]:
+def _verify_document(document: Any, characters: int) -> tuple[int, list[str]]:
     _check_header(document)
+    check_designs(document["testGroups"], characters)
     failures = []
     for place, written in enumerate(document["testGroups"], 1):
         with naming(f"group {place}"):

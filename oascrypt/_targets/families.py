@@ -28,6 +28,9 @@ class _Recurrent(Family):
     def _ratio(self, x: int) -> Any:
         """p(x + 1) / p(x)."""
 
+    def _count(self, bits: int) -> int:
+        return len(self._outcomes())
+
     def _running(self, weight: Any) -> Iterator[tuple[int, Any]]:
         outcomes = self._outcomes()
         yield outcomes[0], weight
@@ -239,6 +242,9 @@ class Benford(Family):
     def _weigh(self, arithmetic: Arithmetic, extra: Collection[int]) -> Weighing:
         return {d: arithmetic(mpq(d + 1, d)).log() for d in range(1, self.base)}, arithmetic(0)
 
+    def _count(self, bits: int) -> int:
+        return self.base - 1
+
     def _integer_weights(self) -> IntegerWeights | None:
         return ([1], [1]) if self.base == 2 else None
 
@@ -280,6 +286,9 @@ class Boltzmann(Family):
 
     def _log_weights(self, arithmetic: Arithmetic, outcomes: Set[int]) -> dict[int, Interval]:
         return {x: arithmetic(-self.rate * x) for x in outcomes}
+
+    def _count(self, bits: int) -> int:
+        return self.n
 
     def _integer_weights(self) -> IntegerWeights | None:
         return ([0], [1]) if self.n == 1 else None

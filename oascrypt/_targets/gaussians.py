@@ -18,6 +18,7 @@ from .target import Family, Target, Weighing, check_outcomes
 MAX_SIGMA = 2**256
 MAX_CENTER = 2**8000
 
+_GUARD_BITS = 128  # a design weighs the tail at least this far past its own precision
 _MEANINGS = {"s": "s = sigma*sqrt(2*pi)", "variance": "variance = sigma^2"}
 
 
@@ -189,6 +190,9 @@ class Bell(Target):
         rate = arithmetic(-1) / (self.variance.enclose(arithmetic) * 2)
         return rate, center, (round(self.center) - center) ** 2
 
+    def _count(self, bits: int) -> int:
+        return self.variance.reach(bits + _GUARD_BITS) * (1 if self.half else 2)
+
     def _needs_more_than(self, outcomes: int, budget: Fraction) -> bool:
         return self.variance.outweighs(outcomes if self.half else outcomes // 2 + 2, budget)
 
@@ -224,6 +228,9 @@ class GaussianFamily(Family):
 
     def _log_weights(self, arithmetic: Arithmetic, outcomes: Set[int]) -> dict[int, Interval]:
         return self._bell()._log_weights(arithmetic, outcomes)
+
+    def _count(self, bits: int) -> int:
+        return self._bell()._count(bits)
 
     def _needs_more_than(self, outcomes: int, budget: Fraction) -> bool:
         return self._bell()._needs_more_than(outcomes, budget)

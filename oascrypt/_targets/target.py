@@ -49,6 +49,10 @@ class Target(ABC):
         """Twice the centre if the target is symmetric, so that p(x) = p(mirror - x)."""
         return None
 
+    def _count(self, bits: int) -> int:
+        """About how many outcomes a table of so many bits must weigh. 0 if the user listed them."""
+        return 0
+
     def _needs_more_than(self, outcomes: int, budget: Fraction) -> bool:
         """True if a quick look proves that no table of so many outcomes is within `budget`."""
         return False

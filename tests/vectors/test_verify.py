@@ -1,6 +1,7 @@
 """`kat verify` says what it checked, and passes nothing by accident."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -194,3 +195,38 @@ def test_small_tables_cannot_ask_for_great_work(table, engine, cause, cli, tmp_p
         group["tests"] = [group["tests"][2] | {"constantTime": engine}]
 
     assert cause in cli("kat verify", saved_alone("narrow", spoil, tmp_path), status=2)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "copies"),
+    [
+        ({"target": "beta-binomial:1000000,1/3,1/7", "tvBound": "2^-512"}, 1),
+        ({"target": "truncated-gaussian:500000", "sigma": "100000", "precision": 4096}, 1),
+        ({"target": "boltzmann:1,1000000"}, 1),
+        ({"sigma": "30000", "precision": 1}, 1),
+        ({"target": "binomial:100000,1/3"}, 40),
+    ],
+)
+def test_a_short_file_cannot_ask_for_a_long_design(parameters, copies, cli, tmp_path, monkeypatch):
+    document = json.loads(cli("kat generate --sigma 1 --tv-bound 2^-20"))
+    (group,) = document["testGroups"]
+    document["numberOfTests"], case = copies, group["tests"][0]
+    document["testGroups"] = [
+        group | {"parameters": parameters, "tests": [case | {"tcId": i}]} for i in range(copies)
+    ]
+    (tmp_path / "short.json").write_text(json.dumps(document))
+    monkeypatch.setattr("oascrypt._kat.verify._group", None)  # no group may be designed
+    assert "more outcomes to weigh" in cli("kat verify", tmp_path / "short.json", status=2)
+
+
+def test_a_right_file_past_that_limit_verifies_with_more_spaces(
+    cli, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("oascrypt._kat.limits._FREE_WEIGHINGS", -(10**5))
+    text, path = cli("kat generate --target boltzmann:9,300 --tv-bound 2^-20"), tmp_path / "v.json"
+    path.write_text(text)
+    count = kat.verify(path)
+    path.write_text(text.rstrip())  # as an earlier release wrote it
+    spaces = int(re.search(r"add (\d+) spaces", cli("kat verify", path, status=2))[1])
+    path.write_text(text.rstrip() + " " * spaces)
+    assert kat.verify(path) == count
