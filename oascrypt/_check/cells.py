@@ -37,7 +37,8 @@ def fixed_law(target: Target) -> FixedLaw:
     curve = _curve_of(target)
     if curve is None:
         return FixedLaw(repr(target), _enclosed(target))
-    shift = 0 if isinstance(target, TruncatedGaussian) else _shift_for(curve.sigma)
+    is_cut = isinstance(target, TruncatedGaussian) and not target._infinite
+    shift = 0 if is_cut else _shift_for(curve.sigma)
     keys = np.arange(curve.low >> shift, (curve.high >> shift) + 1)
     width = 2.0**shift
     starts = keys.astype(np.float64) * width - curve.fraction
@@ -108,7 +109,7 @@ def _curve_of(target: Target) -> _Curve | None:
         return None
     origin, reach = round(bell.center), math.ceil(REACH * sigma) + 1
     low, high = 0 if bell.half else -reach, reach
-    if isinstance(target, TruncatedGaussian):
+    if isinstance(target, TruncatedGaussian) and not target._infinite:
         outcomes = target._outcomes()
         low, high = max(low, outcomes[0] - origin), min(high, outcomes[-1] - origin)
     fraction = float(bell.center - origin)

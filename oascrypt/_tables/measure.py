@@ -109,7 +109,7 @@ class Measure:
         for x in sorted(self.probabilities.keys() | numerators.keys()):
             p, q = self.probabilities.get(x), mpq(numerators.get(x, 0), denominator)
             terms.append(self._at_limit(self.slope, q) if p is None else self.term(p, q))
-        if self.infinite:
+        if self.infinite and self.tail.hi:
             terms.append(self._at_limit(self.at_zero, self.tail))
         if any(term.finiteness is Finiteness.INFINITE for term in terms):
             return INFINITE

@@ -58,8 +58,9 @@ class Optimiser:
         )
         if self.needs_all and measure.infinite:
             raise AlwaysInfinite(
-                f"{measure.divergence.name} is infinite for every finite table, because the "
-                'target has infinitely many outcomes. Choose another, such as "kl" or "tv".'
+                f"{measure.divergence.name} is infinite for every finite table that leaves an "
+                "outcome out, and the target's tail has no end within reach. Choose another, such "
+                'as "kl" or "tv".'
             )
 
     def least_denominator(self) -> int:

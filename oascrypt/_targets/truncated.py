@@ -13,6 +13,9 @@ from .._exact.numbers import Number
 from .gaussians import Bell, GaussianFamily, Sigma, Variance, read_center
 from .target import Weighing, check_outcomes
 
+_ALWAYS_LISTED = 2**11  # the outcomes within so small a limit take no time to weigh
+_FAR_BITS = 512  # weights under 2^-512 are past every budget
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class TruncatedGaussian(GaussianFamily):
@@ -37,7 +40,7 @@ class TruncatedGaussian(GaussianFamily):
     TypeError
         If `limit` is missing, or not exactly one width is given.
     ValueError
-        If no integer is within the limit, or more than the 2^20 that one table can hold.
+        If no integer is within the limit, or the Gaussian is too wide for one table.
 
     Examples
     --------
@@ -48,7 +51,6 @@ class TruncatedGaussian(GaussianFamily):
     sigma: Sigma
     limit: Fraction
     center: Fraction
-    _infinite = False
 
     def __init__(
         self,
@@ -68,11 +70,17 @@ class TruncatedGaussian(GaussianFamily):
         outcomes = self._outcomes()
         if outcomes.stop <= outcomes.start:
             raise ValueError("no integer is within limit of center. Give a greater limit.")
-        check_outcomes(outcomes.stop - outcomes.start, "this truncated Gaussian")
+        if not self._infinite:
+            check_outcomes(outcomes.stop - outcomes.start, "this truncated Gaussian")
 
     def __repr__(self) -> str:
         limit, center = numbers.show(self.limit), numbers.show(self.center)
         return f"TruncatedGaussian({Variance.of(self.sigma)}, limit={limit}, center={center})"
+
+    @property
+    def _infinite(self) -> bool:  # type: ignore[override]
+        """A limit that is far out in the tail leaves outcomes that are bounded, and not listed."""
+        return self.limit > max(_ALWAYS_LISTED, Variance.of(self.sigma).reach(_FAR_BITS))
 
     def _outcomes(self) -> range:
         return range(math.ceil(self.center - self.limit), math.floor(self.center + self.limit) + 1)
@@ -81,13 +89,21 @@ class TruncatedGaussian(GaussianFamily):
         return Bell(Variance.of(self.sigma), self.center)
 
     def _weigh(self, arithmetic: Arithmetic, extra: Collection[int]) -> Weighing:
-        logs = self._log_weights(arithmetic, set(self._outcomes()))
-        return {x: log.exp() for x, log in logs.items()}, arithmetic(0)
+        outcomes = self._outcomes()
+        if not self._infinite:
+            logs = self._log_weights(arithmetic, set(outcomes))
+            return {x: log.exp() for x, log in logs.items()}, arithmetic(0)
+        whole, tail = super()._weigh(arithmetic, extra)  # that tail holds ours
+        weights = {x: weight for x, weight in whole.items() if x in outcomes}
+        return weights, tail if len(weights) < outcomes.stop - outcomes.start else arithmetic(0)
+
+    def _count(self, bits: int) -> int:
+        return super()._count(bits) if self._infinite else len(self._outcomes())
 
     def _needs_more_than(self, outcomes: int, budget: Fraction) -> bool:
         """The cut only raises the probabilities of the outcomes that it keeps."""
-        return len(self._outcomes()) > outcomes and super()._needs_more_than(outcomes, budget)
+        return self.limit > outcomes // 2 + 2 and super()._needs_more_than(outcomes, budget)
 
     def _mirror(self) -> int | None:
         outcomes = self._outcomes()
-        return 2 * outcomes.start if len(outcomes) == 1 else super()._mirror()
+        return 2 * outcomes.start if outcomes.stop == outcomes.start + 1 else super()._mirror()

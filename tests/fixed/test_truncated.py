@@ -47,6 +47,24 @@ def test_the_certificate_is_the_distance_from_the_truncated_ideal(sigma, limit, 
     assert proved.target.startswith(f"TruncatedGaussian(sigma={sigma}, limit={limit}, ")
 
 
+@pytest.mark.parametrize("limit", [3000, 2**19, 2**100])
+def test_a_narrow_gaussian_with_a_far_limit_needs_no_long_table(limit):
+    target = TruncatedGaussian(3.2, limit)
+    sampler = oascrypt.discrete(target, 2**-100)
+    with mpmath.workprec(400):  # what lies past 200 weighs under 2^-2800
+        true = distance(sampler.pmf(), mpmath.mpf("3.2") ** 2, range(-200, 201))
+        assert true <= real(sampler.certificate.tv) <= 2**-100
+    table = sampler.terms[0][1]
+    assert table.divergence(target, "reverse-kl").lower == float("inf")
+    assert oascrypt.Table({limit + 1: 1}).divergence(target, "kl").lower == float("inf")
+    assert oascrypt.check(sampler.with_seed(1).sample(1000), target)
+
+
+def test_a_table_of_every_outcome_within_a_far_limit_has_a_finite_divergence():
+    table = oascrypt.Table(dict.fromkeys(range(-2100, 2101), 1))
+    assert table.divergence(TruncatedGaussian(30, 2100), "reverse-kl").upper < 5
+
+
 def test_the_width_may_be_an_s_or_a_variance():
     for width, variance in (({"s": 8}, lambda: 32 / mpmath.pi), ({"variance": 10}, lambda: 10)):
         target = TruncatedGaussian(limit=9, **width)
