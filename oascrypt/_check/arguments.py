@@ -24,6 +24,10 @@ def read_level(level: Any) -> Fraction:
     value = numbers.rational(level, "level")
     if 0 < value < _LEAST_LEVEL:
         raise ValueError(f"level must be at least {numbers.show(_LEAST_LEVEL)}.")
+    if value >= 1:
+        raise ValueError(
+            f"level is a chance between 0 and 1{numbers.got(value)}. For 5%, write 0.05."
+        )
     return numbers.budget(value, "level")
 
 

@@ -14,9 +14,10 @@ from .._arrays.arrays import Shape
 from .._exact import numbers
 from .._exact.numbers import Number
 from .._samplers.budgets import PowerOfTwo
+from .._samplers.keyed import Keyed
 from .._samplers.output import read_modulus
 from .._targets.gaussians import Bell, Variance, chosen_width
-from .._targets.target import Target, TargetLike, as_target
+from .._targets.target import MAX_OUTCOMES, Target, TargetLike, as_target
 from . import arguments, integers, residues
 from .cells import fixed_law, wrapped_law
 from .evidence import Fault
@@ -28,6 +29,10 @@ from .varying import VaryingLaw
 from .verdict import Verdict, verdict_on
 
 DEFAULT_LEVEL = PowerOfTwo(2**-20)
+_FOR_UNIFORM = (
+    "For uniform samples modulo q, call check(samples, sigma=100 * q, modulus=q): the residues of "
+    "so wide a Gaussian are uniform."
+)
 
 
 def check(
@@ -120,6 +125,10 @@ def _ideal(target: Any, widths: dict[str, Any], center: Any, shape: Shape) -> Ta
             raise TypeError("give a target, or else a width and a center, and not both.")
         if isinstance(target, (int, float, str, Fraction)):
             raise TypeError("a width needs its name, as in check(samples, sigma=3.2).")
+        if isinstance(target, Keyed):
+            raise TypeError(f"target must be a distribution, and not a sampler. {_FOR_UNIFORM}")
+        if isinstance(target, (list, tuple)) and len(target) > MAX_OUTCOMES:
+            raise ValueError(f"target has more than the limit of 2^20 weights. {_FOR_UNIFORM}")
         return as_target(target)
     if not has_width:
         raise TypeError("give a target or a width, as in check(samples, sigma=3.2).")

@@ -64,6 +64,14 @@ def run(options: Namespace) -> int:
     except EntryError as error:
         raise ValueError(f"{options.file}: {file.place_of(error.index)}: {error.rule}.") from None
 
+    if not verdict and _may_open_with_a_header(file):
+        rest = file.columns["sample"][1:]
+        if examine(rest, target, widths, center, modulus, level)[0]:
+            raise ValueError(
+                f"{options.file}: line 1 may be a sample, or the header 0 that pandas writes, and "
+                "the samples pass only without it. Put the header sample in its place, or above it."
+            )
+
     print(verdict)
     if file.unused:
         titles = (title if _PLAIN_TITLE.fullmatch(title) else "?" for title in file.unused)
@@ -74,6 +82,12 @@ def run(options: Namespace) -> int:
         with writing(options.plot) as picture:
             picture.write(plot.picture_of(figure, options.plot))
     return 0 if verdict else 1
+
+
+def _may_open_with_a_header(file: SampleFile) -> bool:
+    samples = file.columns["sample"]
+    is_one_column = len(file.columns) == samples.ndim == 1 < len(file.lines) == len(samples)
+    return is_one_column and file.lines[0] == 1 and bool(samples[0] == 0)
 
 
 def _ideal(

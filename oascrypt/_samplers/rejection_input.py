@@ -54,8 +54,11 @@ def read_vectors(design: RejectionDesign, z: Any, v: Any, axis: Any) -> Vectors:
 def refusal(design: RejectionDesign, j: int) -> ValueError:
     """One error for both faults of block j, whose wording follows from public numbers alone."""
     square = design.blocks[j].norm_square
+    shown = numbers.brief(bound := numbers.root(square))
+    if "about" in shown and 1 <= square < 2**64:  # a long decimal says more than its logarithm
+        shown = f"about {float(bound):.6g}"
     message = (
-        f"v is longer than norm_bound = {numbers.brief(numbers.root(square))}, or else an entry of "
+        f"v is longer than norm_bound = {shown}, or else an entry of "
         "z or v is not less than 2^62 in size. Residues must be centred: pass -1, and not q - 1."
     )
     whole = math.ceil(square)

@@ -99,7 +99,8 @@ def _from_python(numbers: list[Any], name: str) -> NDArray[Any]:
     exact = [x for x in read if type(x) is not float]
     low, high = min(exact, default=0), max(exact, default=0)
     if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
-        raise ValueError(f"{name} holds a number that is too large.")
+        advice = " Reduce it by the modulus first." if name == "syndrome" else ""
+        raise ValueError(f"{name} holds a number that is too large for 64 bits.{advice}")
     if not any(map(values.float_bits, one_of_each_type.values())) and all(
         x.denominator == 1 for x in exact
     ):

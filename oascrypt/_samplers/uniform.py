@@ -258,6 +258,8 @@ def _read_range(low: Any, high: Any) -> tuple[int, int]:
 def _read_end(value: Any, name: str) -> int:
     if isinstance(value, (list, tuple, range, Set)) or getattr(value, "ndim", 0) > 0:
         raise TypeError(f"{name} must be one int, got a {type(value).__name__}. {_USE_MODULI}")
+    if isinstance(value, int) and abs(value) > _MAX_RANGE:
+        raise ValueError("the ends of a range, and its number of values, have the limit 2^8192.")
     return read_whole(value, name)
 
 

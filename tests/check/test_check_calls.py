@@ -66,6 +66,15 @@ def test_a_verdict_is_a_value_whose_repr_has_no_figure_of_the_samples():
     assert pickle.loads(pickle.dumps(verdict)) == verdict
 
 
+def test_the_advice_for_uniform_samples_works():
+    q, samples = 8380417, np.random.default_rng(1).integers(8380417, size=20_000)
+    for target in ([1] * (2**20 + 1), oascrypt.uniform(q)):
+        with pytest.raises((TypeError, ValueError), match=r"sigma=100 \* q, modulus=q"):
+            check(samples, target)
+    assert check(samples, sigma=100 * q, modulus=q)
+    assert not check(samples % (q - q // 20), sigma=100 * q, modulus=q)
+
+
 def test_the_level_moves_the_line():
     assert check(SAMPLES, sigma=3.7, level=2**-40)
     assert not check(SAMPLES, sigma=3.7, level=0.1)
@@ -102,6 +111,7 @@ def test_the_level_moves_the_line():
         ([1], {"target": [1, 1]}, "not both"),
         ([1], {"sigma": None, "target": [1, 1], "center": 1}, "not both"),
         ([1], {"sigma": None, "target": 3.2}, "sigma=3.2"),
+        ([1], {"level": 5}, "For 5%, write 0.05"),
         ([1], {"level": 0}, "between 0 and 1"),
         ([1], {"level": 2 ^ -20}, "XOR"),
         ([1], {"level": 2**-200}, r"at least 2\^-128"),

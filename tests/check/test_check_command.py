@@ -185,3 +185,11 @@ def test_the_plot_shows_the_counts_against_the_target(saved, cli, tmp_path, monk
     target, seen = (dict(line.get_xydata().tolist()) for line in figures[0].axes[0].lines)
     assert seen[1] == np.count_nonzero(SAMPLES == 1)
     assert target[0] == pytest.approx(203 / 6 / np.sqrt(2 * np.pi))
+
+
+def test_the_header_that_pandas_gives_a_series_does_not_fail_right_samples(cli, tmp_path):
+    samples = "".join(f"{x}\n" for x in oascrypt.gaussian(3, center=1000, seed=1).sample(500))
+    for top, status in (("0\n", 2), ("sample\n", 0), ("sample\n0\n", 1)):
+        (tmp_path / "e.csv").write_text(top + samples)
+        said = cli("check --sigma 3 --center 1000", tmp_path / "e.csv", status=status)
+        assert ("pandas" in said) == (status == 2)
