@@ -193,7 +193,9 @@ def _advice(uses: tuple[Use, ...]) -> list[str]:
         which = "The greatest residual is that" if lines else "The greatest share is the residual"
         lines += [f"{which} of use {at + 1}.", _remedy("tv_bound", bits)]
         proved = uses[at].certificate
-        if proved.budget is not None and proved.residual_tv > proved.budget:
+        if proved.budget is None:
+            lines[-1] = "  It has no budget. In stream version 1 it would draw its table exactly."
+        elif proved.residual_tv > proved.budget:
             lines[-1] = "  It misses even its own budget, and its certificate says why."
     return lines
 

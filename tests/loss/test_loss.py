@@ -167,3 +167,10 @@ def test_bad_uses_are_named(uses, error, cause):
 def test_a_chance_is_between_0_and_1(p):
     with pytest.raises(ValueError, match=r"from 0 to 1.*2\*\*-128"):
         oascrypt.loss((EXACT, 1)).search(p)
+
+
+def test_a_sampler_that_takes_no_budget_is_not_told_to_change_one():
+    table = oascrypt.approximate(oascrypt.targets.Gaussian(3.2), precision=64)
+    report = str(oascrypt.loss((oascrypt.Sampler(table, stream_version=2), 2**64)))
+    assert "tv_bound" not in report
+    assert "stream version 1" in report
