@@ -39,7 +39,7 @@ TARGET OAS_INLINE void store_word(const oas_part *part, oas_digits digits, size_
  * words + 4 * OAS_BLOCK * j, with two samples to a lane. The low columns only give their carry. */
 TARGET OAS_INLINE void scale_long(const oas_part *part, const uint8_t *words, oas_digits digits)
 {
-    const size_t u_words = part->planes / 4, bound_words = (part->digits + 1) / 2;
+    const size_t u_words = part->planes >> 2, bound_words = (part->digits + 1) >> 1;
     column_sum even = {0}, odd = {0};
     for (size_t column = 0; column < u_words + bound_words; column++) {
         const size_t first = column < bound_words ? 0 : column + 1 - bound_words;
