@@ -7,8 +7,10 @@ The credentials' parameters are from Argo, Güneysu, Jeudy, Land, Roux-Langlois 
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import count, cycle
+from types import ModuleType
 from typing import Any
 
+import last_release
 import numpy as np
 from cases import Case, repeated, support, uncached
 
@@ -80,14 +82,14 @@ def derived(name: str) -> Case:
     return repeated(partial(sampler.derive, bytes(32), syndrome_for(sampler)), CALLS)
 
 
-def by_lattice(name: str) -> Callable[[], object]:
+def by_lattice(name: str, package: ModuleType = oascrypt) -> Callable[[], object]:
     """The cosets, around their digits, on the gadget's usual basis and at the same budgets."""
     design = sampler_of(name)._design
     sizes, condition = design.sizes, design.plan.widths.condition
     powers = sizes.base ** np.arange(sizes.digits)
     basis = sizes.base * np.eye(sizes.digits, dtype=int) - np.eye(sizes.digits, k=1, dtype=int)
     basis[-1] = sizes.modulus // powers % sizes.base
-    cosets = oascrypt.lattice(
+    cosets = package.lattice(
         basis,
         round(float(design.plan.widths.alpha.sigma) * 1.01, 3),
         condition.tv_bound / sizes.cosets,
@@ -95,6 +97,10 @@ def by_lattice(name: str) -> Callable[[], object]:
     )
     digits = syndrome_for(sampler_of(name)).reshape(-1, 1) // powers % sizes.base
     return partial(cosets.sample, center=digits)
+
+
+def by_released_lattice(name: str) -> Case:
+    return repeated(by_lattice(name, last_release.package()), CALLS)
 
 
 class Cosets(Composite):
@@ -147,6 +153,7 @@ def set_up(name: str) -> Case:
     return partial(uncached, SETS[name]()), 1
 
 
+RELEASED_COSETS = f"its cosets by lattice of release {last_release.VERSION}"
 BOTH = ("credentials", "ring")
 CASES: dict[str, Callable[[], Case]] = {
     **{f"a preimage, {name}": partial(preimage, name) for name in SETS},
@@ -154,10 +161,7 @@ CASES: dict[str, Callable[[], Case]] = {
     **{f"a preimage, {name}, derive": partial(derived, name) for name in BOTH},
     **{f"its three draws, {name}": partial(three_draws, name) for name in BOTH},
     **{f"its cosets, {name}": partial(by_splits, name) for name in BOTH},
-    **{
-        f"its cosets by lattice, {name}": partial(lambda n: repeated(by_lattice(n), CALLS), name)
-        for name in BOTH
-    },
+    **{f"{RELEASED_COSETS}, {name}": partial(by_released_lattice, name) for name in BOTH},
 }
 SET_UPS: dict[str, Callable[[], Case]] = {
     f"gadget set-up, {name}": partial(set_up, name) for name in SETS
@@ -174,6 +178,6 @@ RATIOS = [
         (f"a preimage, {name}", f"its three draws, {name}"),
         (f"a preimage, {name}, a new tag", f"its three draws, {name}"),
         (f"a preimage, {name}, derive", f"a preimage, {name}"),
-        (f"its cosets by lattice, {name}", f"its cosets, {name}"),
+        (f"{RELEASED_COSETS}, {name}", f"its cosets, {name}"),
     )
 ]

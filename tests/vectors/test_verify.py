@@ -219,9 +219,7 @@ def test_a_short_file_cannot_ask_for_a_long_design(parameters, copies, cli, tmp_
     assert "more outcomes to weigh" in cli("kat verify", tmp_path / "short.json", status=2)
 
 
-def test_a_right_file_past_that_limit_verifies_with_more_spaces(
-    cli, tmp_path, monkeypatch
-):
+def test_a_right_file_past_that_limit_verifies_with_more_spaces(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("oascrypt._kat.limits._FREE_WEIGHINGS", -(10**5))
     text, path = cli("kat generate --target boltzmann:9,300 --tv-bound 2^-20"), tmp_path / "v.json"
     path.write_text(text)
