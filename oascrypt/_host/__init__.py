@@ -1,1 +1,1 @@
-"""How the package meets the Python that runs it: warnings, progress, forks and late values."""
+"""How the package meets the Python that runs it: warnings, progress, forks and foreign types."""
