@@ -101,6 +101,6 @@ def test_without_python_flint_only_dense_lattices_are_left_out(cli, monkeypatch)
         assert "extra [lattice]" in cli("kat verify", FOLDER / name, status=2)
     assert kat.verify(FOLDER / "ring_test.json") == BUNDLED["ring_test.json"]["numberOfTests"]
     monkeypatch.setattr(
-        verify, "_verify_document", lambda document: (document["numberOfTests"], [])
+        verify, "_verify_document", lambda document, _: (document["numberOfTests"], [])
     )
     assert kat.verify() == sum(d["numberOfTests"] for n, d in BUNDLED.items() if n not in dense)
